@@ -1,0 +1,1 @@
+"""From files to validated settings and aligned NumPy series. Nothing here imports JAX."""

@@ -1,0 +1,64 @@
+"""The kinds of value that scenario keys take."""
+
+import math
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator
+
+
+class Table(BaseModel):
+    """A table of a scenario file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, protected_namespaces=())
+
+
+def _fraction(value: float) -> float:
+    if 1 < value <= 100:
+        raise ValueError(f"this is a fraction from 0 to 1, not a percentage. Write {value / 100:g}")
+    if not 0 <= value <= 1:
+        raise ValueError("it must be a fraction from 0 to 1")
+    return value
+
+
+def _not_nan(value: float) -> float:
+    if math.isnan(value):
+        raise ValueError("it must be a number or inf")
+    return value
+
+
+def _number_or_range(value: Any) -> float | tuple[float, float]:
+    ends = list(value) if isinstance(value, list | tuple) else [value, value]
+    if len(ends) != 2 or any(isinstance(end, bool) or not isinstance(end, int | float) for end in ends):
+        raise ValueError("it must be a number, or [low, high] to search a range")
+    low, high = ends
+    if not all(0 <= end <= LARGEST for end in ends):
+        raise ValueError(f"it must be zero or more, and at most {LARGEST:g}")
+    if low > high:
+        raise ValueError(f"the range is reversed. Write [{high:g}, {low:g}]")
+    return float(low) if low == high else (float(low), float(high))
+
+
+def _fraction_or_range(value: Any) -> float | tuple[float, float]:
+    checked = _number_or_range(value)
+    for end in span(checked):
+        _fraction(end)
+    return checked
+
+
+def span(value: float | tuple[float, float]) -> tuple[float, float]:
+    """The two ends of a range; a fixed number is both."""
+    return value if isinstance(value, tuple) else (value, value)
+
+
+LARGEST = 1e12  # keeps every product of a price and a size finite in float32
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
+NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LARGEST)]
+Count = Annotated[int, Field(strict=True, ge=1)]
+Seed = Annotated[int, Field(strict=True, ge=0, lt=2**32)]
+Fraction = Annotated[Number, AfterValidator(_fraction)]
+Efficiency = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0.01), AfterValidator(_fraction)]
+Life = Annotated[float, Field(strict=True, ge=0.01), AfterValidator(_not_nan)]
+Size = Annotated[float | tuple[float, float], PlainValidator(_number_or_range)]
+Setting = Annotated[float | tuple[float, float], PlainValidator(_fraction_or_range)]

@@ -1,0 +1,31 @@
+"""A site: one year of every series, on the same local hours."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """Float64 series of 365 days from 1 January 00:00 local standard time; None where there is no data.
+
+    They are as read: the scale keys, `load.peak_kw` and `load.annual_kwh` are the model's to apply.
+    """
+
+    step_minutes: int = 60
+    load_kw: np.ndarray | None = None
+    ghi_w_m2: np.ndarray | None = None
+    panel_w_m2: np.ndarray | None = None  # what the panels see: GHI when flat, else in their plane
+    temperature_c: np.ndarray | None = None
+    wind_m_s: np.ndarray | None = None
+    wind_height_m: float = 10.0
+    pv_output: np.ndarray | None = None  # kW per installed kW; replaces the PV model
+    wind_output: np.ndarray | None = None
+    latitude: float | None = None
+    synthetic: tuple[str, ...] = ()  # of "weather" and "load", those that were generated
+    sources: tuple[dict[str, Any], ...] = ()  # per input, JSON-ready: role, file, sha256, format, columns, zone...
+    notes: tuple[str, ...] = ()  # repairs made and things assumed
+    warnings: tuple[str, ...] = ()  # things that look wrong
+    real_years: Callable[[], dict[str, "Site"]] = field(default=dict, repr=False)  # every whole year, by label
