@@ -1,0 +1,101 @@
+"""The units that series come in, however they are spelled."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    """value * factor + offset is in jaxgrid's unit; an energy must also be divided by its interval in hours."""
+
+    name: str
+    factor: float = 1.0
+    offset: float = 0.0
+    energy: bool = False
+    spellings: tuple[str, ...] = ()
+
+
+POWER = (
+    Unit("kW", spellings=("kilowatt", "kilowatts", "kwh/h", "квт")),
+    Unit("W", 1e-3, spellings=("watt", "watts", "вт")),
+    Unit("MW", 1e3, spellings=("megawatt", "megawatts", "мвт")),
+    Unit("kWh", energy=True, spellings=("kwhr", "kilowatthours", "квтч")),
+    Unit("Wh", 1e-3, energy=True, spellings=("watthours",)),
+    Unit("MWh", 1e3, energy=True),
+)
+PER_INSTALLED = (
+    Unit("kW/kW", spellings=("kw/kwp", "w/w", "w/wp", "pu")),
+    Unit("W/kW", 1e-3, spellings=("w/kwp",)),
+    Unit("kWh/kW", energy=True, spellings=("kwh/kwp",)),
+    Unit("%", 1e-2, spellings=("percent",)),
+)
+UNITS = {
+    "load": POWER,
+    "output": PER_INSTALLED + POWER,
+    "irradiance": (
+        # "w/m" is what is left of W/m² after a wrong code page.
+        Unit("W/m2", spellings=("wm-2", "w/m", "w/sqm", "watts/m2")),
+        Unit("kW/m2", 1e3, spellings=("kwm-2", "kw/m")),
+        Unit("Wh/m2", energy=True, spellings=("whm-2", "wh/m")),
+        Unit("kWh/m2", 1e3, energy=True, spellings=("kwhr/m2", "kwh/m")),
+        Unit("J/m2", 1 / 3600, energy=True, spellings=("jm-2",)),
+        Unit("kJ/m2", 1 / 3.6, energy=True),
+        Unit("MJ/m2", 1e3 / 3.6, energy=True, spellings=("mj/hr", "mj/m2/hr")),
+        Unit("J/cm2", 1e2 / 36, energy=True),
+    ),
+    "temperature": (
+        Unit("C", spellings=("degc", "oc", "celsius", "degreec", "degreesc", "degreecelsius", "degreescelsius")),
+        Unit("F", 5 / 9, -160 / 9, spellings=("degf", "of", "fahrenheit", "degreesf")),
+        Unit("K", 1.0, -273.15, spellings=("kelvin", "degk")),
+    ),
+    "wind": (
+        Unit("m/s", spellings=("ms-1", "mps", "m/sec")),
+        Unit("km/h", 1 / 3.6, spellings=("kph", "kmph", "km/hr", "kmh-1")),
+        Unit("mph", 0.44704, spellings=("mp/h", "mi/h")),
+        Unit("knots", 1852 / 3600, spellings=("kn", "kt", "kts", "knot")),
+    ),
+}
+
+
+def _squeezed(text: str) -> str:
+    plain = unicodedata.normalize("NFKC", text).casefold().replace("per", "", text.casefold() != "percent")
+    return re.sub(r"[^a-z0-9%а-я]", "", plain)
+
+
+_BY_SPELLING = {
+    kind: {_squeezed(spelling): unit for unit in units for spelling in (unit.name, *unit.spellings)}
+    for kind, units in UNITS.items()
+}
+
+
+def parse_unit(text: str, kind: str) -> Unit | None:
+    """The unit of this kind that the whole text spells."""
+    return _BY_SPELLING[kind].get(_squeezed(text))
+
+
+def unit_in(heading: str, kind: str) -> Unit | None:
+    """The unit that a heading states: `Load (kW)`, `ghi_w_m2`, `LoadKWh`."""
+    for inside in re.findall(r"[(\[]([^()\[\]]*)[)\]]", heading):
+        if unit := parse_unit(inside, kind):
+            return unit
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[kKM]?Wh?\b)", " ", unicodedata.normalize("NFKC", heading))
+    words = re.findall(r"[^\W_]+|%", spaced)
+    # The longest run of words wins, so that "kW h" is not read as kW.
+    for length in (4, 3, 2, 1):
+        for start in range(len(words) - length, -1, -1):
+            run = "".join(words[start : start + length])
+            if run.casefold() != "of" and (unit := parse_unit(run, kind)):
+                return unit
+    return None
+
+
+def unit_checker(kind: str) -> Callable[[str], str]:
+    """A validator for a scenario key, which gives the unit's usual spelling."""
+
+    def check(text: str) -> str:
+        if unit := parse_unit(text, kind):
+            return unit.name
+        raise ValueError(f"it must be one of {', '.join(unit.name for unit in UNITS[kind])}")
+
+    return check
