@@ -1,3 +1,36 @@
-"""Size off-grid microgrids by simulating whole populations of designs in JAX."""
+"""Size off-grid microgrids by simulating whole populations of designs in JAX.
+
+The names below are the public interface. Each loads on first use, and importing changes no JAX setting.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+
+_HOMES = {
+    "InputError": "errors",
+    "configure": "engine.runtime",
+    "Design": "model.design",
+    "Metrics": "model.metrics",
+    "Optimizer": "optimizers.base",
+    "Scenario": "scenario.scenario",
+    "load_scenario": "scenario.load",
+    "evaluate": "studies.evaluate",
+    "simulate": "studies.simulate",
+    "size": "studies.size",
+    "Result": "studies.result",
+    "load_result": "studies.stored",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'jaxgrid' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"jaxgrid.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

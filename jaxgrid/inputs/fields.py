@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
 
 
 class Table(BaseModel):
@@ -20,10 +20,9 @@ def _fraction(value: float) -> float:
     return value
 
 
-def _not_nan(value: float) -> float:
-    if math.isnan(value):
-        raise ValueError("it must be a number or inf")
-    return value
+def _endless(value: Any) -> Any:
+    """JSON has no inf, so a stored scenario spells it as text."""
+    return math.inf if value == "inf" else value
 
 
 def _number_or_range(value: Any) -> float | tuple[float, float]:
@@ -59,6 +58,6 @@ Count = Annotated[int, Field(strict=True, ge=1)]
 Seed = Annotated[int, Field(strict=True, ge=0, lt=2**32)]
 Fraction = Annotated[Number, AfterValidator(_fraction)]
 Efficiency = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0.01), AfterValidator(_fraction)]
-Life = Annotated[float, Field(strict=True, ge=0.01), AfterValidator(_not_nan)]
+Life = Annotated[float, Field(strict=True, ge=0.01), BeforeValidator(_endless)]
 Size = Annotated[float | tuple[float, float], PlainValidator(_number_or_range)]
 Setting = Annotated[float | tuple[float, float], PlainValidator(_fraction_or_range)]

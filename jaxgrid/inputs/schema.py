@@ -74,11 +74,17 @@ class Wind(Table):
         return curve
 
     @model_validator(mode="after")
-    def _speeds_in_order(self) -> Self:
+    def _curve_is_consistent(self) -> Self:
         if not self.cut_in_speed < self.rated_speed <= self.cut_out_speed:
             raise ValueError(
                 f"cut_in_speed ({self.cut_in_speed:g}), rated_speed ({self.rated_speed:g}) and "
                 f"cut_out_speed ({self.cut_out_speed:g}) must rise in that order"
+            )
+        top_kw = max(power for _, power in self.power_curve) if self.power_curve else None
+        if top_kw and self.unit_kw and not 0.5 <= top_kw / self.unit_kw <= 1.5:
+            raise ValueError(
+                f"power_curve peaks at {top_kw:g} kW but unit_kw is {self.unit_kw:g}. "
+                "Give the curve of one turbine, in kW"
             )
         return self
 

@@ -1,0 +1,1 @@
+"""All that is about speed and nothing about energy: the time loop, devices and the compile cache."""

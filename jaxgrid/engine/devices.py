@@ -1,0 +1,82 @@
+"""Compile a function of many rows, and spread the rows over the devices that JAX has."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.sharding import Mesh, PartitionSpec
+
+from jaxgrid.engine import cpu
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Packed:
+    """A pytree with its Python floats in one vector: sending each to a device would outlast a small batch."""
+
+    floats: Any
+    arrays: list[Any]
+    structure: Any = field(metadata={"static": True})
+
+    @classmethod
+    def of(cls, tree: Any) -> "Packed":
+        leaves, structure = jax.tree.flatten(tree)
+        floats = np.array([leaf for leaf in leaves if isinstance(leaf, float)], float)
+        return cls(floats, [None if isinstance(leaf, float) else leaf for leaf in leaves], structure)
+
+    def unpacked(self) -> Any:
+        floats = iter(jnp.unstack(self.floats) if len(self.floats) else ())
+        return self.structure.unflatten(next(floats) if leaf is None else leaf for leaf in self.arrays)
+
+
+def map_rows(function: Callable[..., Any], common: Any, rows: Any, *static: Hashable, rows_per_device: int = 1) -> Any:
+    """`function(*static, common, rows)`, compiled, with each device taking its share of the rows.
+
+    Every leaf of `rows` and of the result has the rows on its first axis; the result is NumPy.
+    `function` and `static` key the compilation, so pass a module-level function. Call this outside any jit.
+    A device is left idle rather than given fewer than `rows_per_device` rows.
+    """
+    count = len(jax.tree.leaves(rows)[0])
+    devices = max(1, min(jax.local_device_count(), count // rows_per_device))
+    spare = -count % devices
+    if spare:
+        rows = jax.tree.map(lambda leaf: np.concatenate([leaf, leaf[:spare]]), rows)
+    result = compiled(function, static, devices)(Packed.of(common), rows)
+    return jax.tree.map(lambda leaf: np.asarray(leaf)[:count], result)
+
+
+@lru_cache(maxsize=256)
+def compiled(function: Callable[..., Any], static: tuple[Hashable, ...] = (), devices: int = 1) -> Any:
+    """The jitted form of `function(*static, common, rows)`, with the platform's compiler options."""
+
+    def bound(common: Packed, rows: Any) -> Any:
+        return function(*static, common.unpacked(), rows)
+
+    bound.__name__ = function.__name__
+    options = cpu.COMPILER_OPTIONS if jax.default_backend() == "cpu" else None
+    return jax.jit(_split(bound, devices), compiler_options=options)
+
+
+def _split(function: Callable[[Any, Any], Any], devices: int) -> Callable[[Any, Any], Any]:
+    """`function(common, rows)` with the rows shared out. Their number must be a multiple of `devices`."""
+    if devices == 1:
+        return function
+    mesh = Mesh(np.array(jax.local_devices()[:devices]), ("rows",))
+    by_row = PartitionSpec("rows")
+    return jax.shard_map(function, mesh=mesh, in_specs=(PartitionSpec(), by_row), out_specs=by_row, check_vma=False)
+
+
+def is_tracing(*args: Any) -> bool:
+    """Whether the caller is inside someone's jit, vmap or grad."""
+    probe = jax.lax.iota(np.int32, 1)  # staged by an enclosing jit even when every argument is a constant
+    return any(isinstance(leaf, jax.core.Tracer) for leaf in (probe, *jax.tree.leaves(args)))
+
+
+def padded_count(count: int) -> int:
+    """The batch size to compile for: one of at most eight a doubling, so that few sizes are ever compiled."""
+    grain = max(cpu.VECTOR, 1 << max(count.bit_length() - 4, 0))
+    return max(-(-count // grain), 1) * grain

@@ -1,0 +1,76 @@
+"""Process-wide JAX settings, changed only on request."""
+
+import os
+import warnings
+from pathlib import Path
+
+import jax
+import platformdirs
+
+from jaxgrid.errors import InputError, suggest
+
+PLATFORMS = {"cpu": "cpu", "gpu": "cuda", "cuda": "cuda", "tpu": "tpu"}
+
+
+def configure(*, device: str | None = None, cores: int | None = None, cache: bool = True) -> None:
+    """Use every CPU core and keep compiled code between runs. Call it before any JAX computation.
+
+    device: "cpu", "gpu" or "tpu"; by default JAX chooses.
+    cores: how many CPU cores to use; by default `JAX_NUM_CPU_DEVICES`, or else all that this process may.
+    cache: keep compiled code in `JAXGRID_CACHE_DIR`, or else in the user's cache folder.
+    """
+    if device is not None and device not in PLATFORMS:
+        raise InputError(f"device: {device!r} is not a kind of device. {suggest(device, ['cpu', 'gpu', 'tpu'])}")
+    if cores is not None and cores < 1:
+        raise InputError(f"cores: {cores} is too few. Give 1 or more.")
+    if device:
+        jax.config.update("jax_platforms", PLATFORMS[device])
+    _set_cores(cores)
+    if cache:
+        _enable_cache()
+    if device:
+        _require(device)
+
+
+def _set_cores(cores: int | None) -> None:
+    chosen = jax.config.jax_num_cpu_devices > 0  # type: ignore[attr-defined]
+    if cores is None and (chosen or "xla_force_host_platform_device_count" in os.environ.get("XLA_FLAGS", "")):
+        return
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    try:
+        jax.config.update("jax_num_cpu_devices", cores or allowed)  # one CPU device uses one core
+    except RuntimeError:
+        warnings.warn("JAX is already running, so its cores are fixed. Call jaxgrid.configure() first.", stacklevel=3)
+
+
+def _require(device: str) -> None:
+    try:
+        found = jax.default_backend()
+    except (RuntimeError, AssertionError):
+        found = None
+    if found != ("gpu" if device == "cuda" else device):
+        raise InputError(
+            f"device: JAX finds no {device} here. For an NVIDIA GPU install jaxgrid with its cuda extra; "
+            "otherwise leave the device unset."
+        )
+
+
+def _enable_cache() -> None:
+    folder = _own_folder(Path(os.environ.get("JAXGRID_CACHE_DIR") or platformdirs.user_cache_dir("jaxgrid")))
+    if folder is None or jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
+        return
+    jax.config.update("jax_compilation_cache_dir", str(folder))
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+    # A cache that is read-only, full or damaged only costs a compile.
+    warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
+
+
+def _own_folder(folder: Path) -> Path | None:
+    """The folder, made if need be. The cache holds code, so one that others can write to is not used."""
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        status = folder.stat()
+    except OSError:
+        return None
+    foreign = hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o002)
+    return None if foreign else folder

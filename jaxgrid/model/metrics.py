@@ -1,0 +1,130 @@
+"""A design's figures for one year, and how far they are from the limits."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from jaxgrid.model import economics
+from jaxgrid.model.design import Design
+from jaxgrid.model.resources import Conditions, conditions
+from jaxgrid.model.system import System
+from jaxgrid.model.year import Totals, sum_year
+
+LEAST_SERVED = 1e-6  # share of demand; keeps the LCOE of a system that serves nothing finite
+LIMITED_METRICS = {
+    "max_lpsp": "lpsp",
+    "min_renewable_fraction": "renewable_fraction",
+    "max_excess_ratio": "excess_ratio",
+    "max_capacity_shortage": "capacity_shortage",
+    "max_co2_kg": "co2_kg",
+}
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, kw_only=True)
+class Metrics:
+    """The figures of one design, or arrays of them. docs/model.md defines each."""
+
+    asc: Any
+    acc: Any
+    arc: Any
+    aom: Any
+    afc: Any
+    aec: Any
+    npc: Any
+    lcoe: Any
+    objective: Any
+    lpsp: Any
+    capacity_shortage: Any
+    renewable_fraction: Any
+    excess_ratio: Any
+    co2_kg: Any
+    fuel_litres: Any
+    generator_kwh: Any
+    generator_hours: Any
+    unmet_kwh: Any
+    excess_kwh: Any
+    battery_cycles: Any
+    violation: Any
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields by name."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def measure(system: System, design: Design, year: Conditions | None = None) -> Metrics:
+    """Simulate one design over the system's year, or over another."""
+    year = conditions(system) if year is None else year
+    return summarize(system, design, year, sum_year(system, design, year))
+
+
+def summarize(system: System, design: Design, year: Conditions, totals: Totals) -> Metrics:
+    """The metrics that follow from a year's sums."""
+    money, aim = system.economics, system.objective
+    demand_kwh, pv_hours, wind_hours = (series.sum() * system.step_hours for series in year[:3])
+    served_kwh = jnp.maximum(demand_kwh - totals.unmet_kwh, LEAST_SERVED * demand_kwh)
+    produced_kwh = design.pv_kw * pv_hours + design.wind_kw * wind_hours + totals.generator_kwh
+    fuel_litres = economics.fuel_litres(system, design, totals)
+    co2_kg = system.generator.co2_kg_per_litre * fuel_litres + system.generator.co2_kg_per_kwh * totals.generator_kwh
+
+    costs = economics.component_costs(system, design, totals)
+    recovery = economics.capital_recovery(money.interest_rate, money.project_years)
+    # Added one by one: the rounding of a reduction may depend on the batch around it.
+    parts = {
+        "acc": sum(jnp.unstack(costs.capital), recovery * money.fixed_capital),
+        "arc": sum(jnp.unstack(costs.replacement + costs.salvage)),
+        "aom": sum(jnp.unstack(costs.om)),
+        "afc": money.fuel_price * fuel_litres,
+        "aec": money.co2_price_per_tonne * co2_kg / 1000,
+    }
+    asc = sum(parts.values())
+    lcoe = asc / served_kwh
+
+    shortage_kwh = totals.unmet_kwh if totals.shortage_kwh is None else totals.shortage_kwh
+    renewable = jnp.clip(1 - totals.generator_kwh / served_kwh, 0, 1)
+    limited = {
+        "lpsp": jnp.minimum(totals.unmet_kwh / demand_kwh, 1),
+        "capacity_shortage": shortage_kwh / demand_kwh,
+        "renewable_fraction": jnp.where(produced_kwh > totals.generator_kwh, renewable, 0),
+        "excess_ratio": jnp.minimum(totals.excess_kwh / jnp.where(produced_kwh > 0, produced_kwh, 1), 1),
+        "co2_kg": co2_kg,
+    }
+    return Metrics(
+        **parts,
+        **limited,
+        asc=asc,
+        npc=asc / recovery,
+        lcoe=lcoe,
+        objective=jnp.where(aim.lcoe > 0, lcoe, aim.cost_weight * asc + aim.co2_weight * co2_kg),
+        fuel_litres=fuel_litres,
+        generator_kwh=totals.generator_kwh,
+        generator_hours=totals.unit_hours if totals.generator_hours is None else totals.generator_hours,
+        unmet_kwh=totals.unmet_kwh,
+        excess_kwh=totals.excess_kwh,
+        battery_cycles=economics.battery_cycles(design, totals),
+        violation=sum(violations(system, limited).values()),
+    )
+
+
+def violations(system: System, values: dict[str, Array]) -> dict[str, Array]:
+    """By limit, how far the metrics in `values` are past it, as a share; 0 where it is met."""
+    past = {}
+    for key, limit in system.limits._asdict().items():
+        if limit is not None:
+            value = values[LIMITED_METRICS[key]]
+            past[key] = limit - value if key.startswith("min_") else value - limit
+    # A bus that balances leaves a few roundings of excess, which must not break a limit of zero.
+    past["max_excess_ratio"] -= 4 * jnp.finfo(past["max_excess_ratio"].dtype).eps
+    if system.limits.max_co2_kg is not None:
+        past["max_co2_kg"] /= jnp.maximum(system.limits.max_co2_kg, system.load.peak_kw * 1000)
+    return {key: jnp.maximum(amount, 0) for key, amount in past.items()}
+
+
+def diesel_only(system: System) -> tuple[System, Design]:
+    """The yardstick: a generator as large as the peak load, which needs no inverter."""
+    zero = jnp.zeros(())
+    inverter = system.inverter._replace(price=system.inverter.price._replace(capital=zero, om_per_year=zero))
+    return system._replace(inverter=inverter), Design(zero, zero, zero, system.load.peak_kw)

@@ -1,0 +1,86 @@
+"""A year of dispatch: its sums for the search, or every step of it for one design."""
+
+from functools import partial
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from jaxgrid.engine.scan import fold, larger
+from jaxgrid.model.design import Design
+from jaxgrid.model.dispatch import Flows, State, step
+from jaxgrid.model.plant import Plant, build_plant
+from jaxgrid.model.resources import Conditions
+from jaxgrid.model.system import System
+
+WARM_UP_HOURS = 14 * 24
+
+
+class Totals(NamedTuple):
+    generator_kwh: Array
+    unit_hours: Array  # running hours of the average unit
+    unmet_kwh: Array
+    excess_kwh: Array
+    throughput_kwh: Array  # into the battery plus out of it
+    generator_hours: Array | None = None  # with any unit running; None where there is one unit
+    shortage_kwh: Array | None = None
+    starts: Array | None = None  # of the average unit; None where they cost nothing
+
+
+def sum_year(system: System, design: Design, year: Conditions) -> Totals:
+    """The year's sums. Memory does not grow with the steps."""
+    plant = build_plant(system, design)
+    zero = jnp.zeros(())
+    features = (system.generator.units, system.operating_reserve, system.generator.start_cost)
+    nothing = Totals(zero, zero, zero, zero, zero, *(None if feature is None else zero for feature in features))
+    state = _first_state(system, design, plant.stop_kwh is not None or nothing.starts is not None)
+    if system.battery.initial_soc is None:
+        state = fold(_advance, plant, state, _last_days(system, year))
+    _, sums = fold(_accumulate, plant, (state, nothing), year)
+    return jax.tree.map(lambda total: total * system.step_hours, sums)._replace(starts=sums.starts)
+
+
+def trace_year(system: System, design: Design, year: Conditions) -> tuple[State, Flows, State]:
+    """The state before each step, each step's flows, and the state after the last."""
+    plant = build_plant(system, design)
+    state = _first_state(system, design, True)
+    if system.battery.initial_soc is None:
+        state = fold(_advance, plant, state, _last_days(system, year))
+    last, (states, flows) = lax.scan(partial(_observe, plant), state, year)
+    return states, flows, last
+
+
+def _first_state(system: System, design: Design, remember_running: bool) -> State:
+    soc = system.battery.min_soc if system.battery.initial_soc is None else system.battery.initial_soc
+    return State(jnp.asarray(soc * design.battery_kwh, float), jnp.zeros(()) if remember_running else None)
+
+
+def _last_days(system: System, year: Conditions) -> Conditions:
+    """A warm start runs these first, uncounted, so that a large battery brings no free energy."""
+    return jax.tree.map(lambda series: series[-round(WARM_UP_HOURS / system.step_hours) :], year)
+
+
+def _advance(plant: Plant, state: State, now: Conditions) -> State:
+    return step(plant, state, now)[0]
+
+
+def _observe(plant: Plant, state: State, now: Conditions) -> tuple[State, tuple[State, Flows]]:
+    after, flows = step(plant, state, now)
+    return after, (state, flows)
+
+
+def _accumulate(plant: Plant, carry: tuple[State, Totals], now: Conditions) -> tuple[State, Totals]:
+    state, sums = carry
+    after, flows = step(plant, state, now)
+    gained = Totals(
+        generator_kwh=flows.generator_kw,
+        unit_hours=flows.running,
+        unmet_kwh=flows.unmet_kw,
+        excess_kwh=flows.excess_kw,
+        throughput_kwh=jnp.abs(flows.battery_kw),
+        generator_hours=None if sums.generator_hours is None else jnp.sign(flows.running),
+        shortage_kwh=flows.shortage_kw,
+        starts=None if sums.starts is None or state.running is None else larger(flows.running - state.running, 0),
+    )
+    return after, jax.tree.map(jnp.add, sums, gained)

@@ -1,0 +1,1 @@
+"""Where validated inputs become the model's pytrees."""

@@ -1,0 +1,78 @@
+"""What a scenario holds and what was assumed, for `check` and for stored results."""
+
+from typing import Any
+
+from jaxgrid.inputs.site import Site
+from jaxgrid.model.design import SIZES
+from jaxgrid.model.system import HOURS_PER_YEAR
+from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.space import ranges, size_key
+
+# The defaults that move the answer most, and that every site has its own figure for.
+LOCAL_KEYS = (
+    "economics.fuel_price",
+    "economics.interest_rate",
+    "economics.project_years",
+    "pv.capital_per_kw",
+    "wind.capital_per_kw",
+    "battery.capital_per_kwh",
+    "generator.capital_per_kw",
+    "inverter.capital_per_kw",
+)
+
+
+def describe(scenario: Scenario) -> dict[str, Any]:
+    return {
+        "name": scenario.name,
+        "synthetic": scenario.synthetic,
+        "site": site_totals(scenario),
+        "sources": scenario.site.sources,
+        "notes": scenario.notes,
+        "warnings": scenario.warnings,
+        "defaults": defaults_to_replace(scenario),
+        "settings": resolved_settings(scenario),
+    }
+
+
+def site_totals(scenario: Scenario) -> dict[str, Any]:
+    """The year's totals and means, after the scale keys, for the series that there are."""
+    site: Site = scenario.site
+    weather, totals = scenario.settings.weather, {}
+    if site.load_kw is not None:
+        load = scenario.system.load
+        totals |= {"load_kwh": site.load_kw.mean() * load.factor * HOURS_PER_YEAR, "peak_kw": load.peak_kw}
+    for name, series, factor in (
+        ("ghi_kwh_m2", site.ghi_w_m2, weather.irradiance_scale * HOURS_PER_YEAR / 1000),
+        ("panel_kwh_m2", site.panel_w_m2, weather.irradiance_scale * HOURS_PER_YEAR / 1000),
+        ("mean_wind_m_s", site.wind_m_s, weather.wind_scale),
+        ("mean_temperature_c", site.temperature_c, 1),
+    ):
+        if series is not None:
+            totals[name] = series.mean() * factor
+    if site.wind_m_s is not None:
+        totals["wind_height_m"] = weather.wind_height_m or site.wind_height_m
+    return {"steps": HOURS_PER_YEAR * 60 // site.step_minutes, "step_minutes": site.step_minutes} | totals
+
+
+def defaults_to_replace(scenario: Scenario) -> dict[str, Any]:
+    """Of the keys that differ from site to site, those left at their default."""
+    found = {}
+    for dotted in LOCAL_KEYS:
+        name, key = dotted.split(".")
+        table = getattr(scenario.settings, name)
+        absent = table is None or (name in SIZES and getattr(table, size_key(name)) == 0)
+        if not absent and key not in table.model_fields_set:
+            found[dotted] = getattr(table, key)
+    return found
+
+
+def resolved_settings(scenario: Scenario) -> dict[str, Any]:
+    """Every key with the value used, as a mapping that `load_scenario` takes."""
+    tables = scenario.settings.model_dump(exclude_none=True)
+    if scenario.site.load_kw is not None:
+        found = ranges(scenario.settings, scenario.system)
+        for component in SIZES.keys() & tables.keys():
+            tables[component].setdefault(size_key(component), found[SIZES[component]])
+    if "battery" in tables:
+        tables["battery"].setdefault("initial_soc", "warm")
+    return tables

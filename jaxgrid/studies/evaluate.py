@@ -1,0 +1,74 @@
+"""Score any number of designs."""
+
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxgrid.engine.cpu import TILE
+from jaxgrid.engine.devices import is_tracing, map_rows, padded_count
+from jaxgrid.errors import InputError
+from jaxgrid.inputs.fields import LARGEST
+from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
+from jaxgrid.model.metrics import Metrics, measure
+from jaxgrid.model.system import System
+from jaxgrid.scenario.scenario import Scenario
+
+
+def evaluate(scenario: Scenario, designs: Design) -> Metrics:
+    """Simulate a year of each design. Each metric has the shape that the designs' fields broadcast to.
+
+    It computes in JAX's default precision. Called directly it checks the designs, uses every device and returns
+    NumPy arrays; under `jit`, `vmap` or `grad` it is an ordinary JAX function, on one device.
+    """
+    tracing = is_tracing(designs, scenario)
+    numpy: Any = jnp if tracing else np
+    if tracing:
+        designs = Design(**{name: _as_floats(jnp, value) for name, value in designs.to_dict().items()})
+    else:
+        designs = checked_design(scenario, designs)
+    shape = np.broadcast_shapes(*(leaf.shape for leaf in jax.tree.leaves(designs)))
+    rows = jax.tree.map(lambda leaf: numpy.broadcast_to(leaf, shape).reshape(-1), designs)
+    count = len(rows.pv_kw)
+    if tracing:
+        metrics = measure_rows(scenario.system, rows)
+    else:
+        rows = jax.tree.map(lambda leaf: np.concatenate([leaf, np.zeros(padded_count(count) - count)]), rows)
+        metrics = map_rows(measure_rows, scenario.system, rows, rows_per_device=TILE // 2)
+    return jax.tree.map(lambda leaf: leaf[:count].reshape(shape)[()], metrics)
+
+
+def measure_rows(system: System, designs: Design) -> Metrics:
+    return jax.vmap(measure, (None, 0))(system, designs)
+
+
+def checked_design(scenario: Scenario, design: Design) -> Design:
+    """The design as float64 arrays, if the scenario can simulate it."""
+    values = {}
+    for name, given in design.to_dict().items():
+        top = 1.0 if name in DISPATCH_SETTINGS else LARGEST
+        if name.endswith("_soc"):
+            top = float(scenario.system.battery.max_soc)
+        try:
+            values[name] = value = _as_floats(np, given)
+        except (TypeError, ValueError):
+            raise InputError(f"design: {name} must be a number or an array of numbers.") from None
+        # The margin lets through a setting that went through float32.
+        if value is not None and not (allowed := (value >= 0) & (value <= top * (1 + 1e-6))).all():
+            kind = f"a fraction from 0 to {top:g}" if name in DISPATCH_SETTINGS else f"a size from 0 to {top:g}"
+            raise InputError(f"design: {name} is {value[~allowed].flat[0]:g}. It must be {kind}.")
+    for component, name in SIZES.items():
+        values[name] = np.zeros(()) if values[name] is None else values[name]
+        if values[name].any():
+            scenario.require(component)
+    shapes = {name: value.shape for name, value in values.items() if value is not None}
+    try:
+        np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        raise InputError(f"design: its fields' shapes do not match: {shapes}. Give arrays of one length.") from None
+    return Design(**values)
+
+
+def _as_floats(numpy: Any, value: Any) -> Any:
+    return None if value is None else numpy.asarray(value, float)

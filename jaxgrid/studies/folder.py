@@ -1,0 +1,78 @@
+"""Write into a result folder without harming what is there."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from jaxgrid.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Writer = Callable[[Path], Any]
+
+LOCK = ".jaxgrid.lock"
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Make the folder and hold it against other runs. A failure to write becomes an `InputError`."""
+    from filelock import FileLock, Timeout
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder.resolve() / LOCK, timeout=0, is_singleton=True):
+            yield
+    except Timeout:
+        raise InputError(f"{folder}: another run is using this folder. Wait for it, or choose another.") from None
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"{folder}: a file is in the way of this folder. Choose another name.") from None
+    except OSError as error:
+        if isinstance(error, ConnectionError | TimeoutError):
+            raise
+        cause = error.strerror or error
+        raise InputError(
+            f"{folder}: cannot write here ({cause}). Mend that and run again, or choose another."
+        ) from None
+
+
+def refuse_existing(folder: Path, names: list[str]) -> None:
+    taken = [name for name in names if os.path.lexists(folder / name)]
+    if taken:
+        raise InputError(
+            f"{folder}: it already holds {taken[0]}. Choose another folder, or replace it with --force "
+            "(overwrite=True in Python)."
+        )
+
+
+def write_files(folder: Path, writers: Mapping[str, Writer]) -> None:
+    """Write every file under a temporary name, then rename them in order: none is ever seen half written."""
+    drafts = {name: (folder / name).with_name(f".{Path(name).name}.{os.getpid()}.part") for name in writers}
+    try:
+        for name, write in writers.items():
+            write(drafts[name])
+            with drafts[name].open("rb+") as file:
+                os.fsync(file.fileno())
+        for name, draft in drafts.items():
+            draft.replace(folder / name)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def text_writer(text: str) -> Writer:
+    return lambda path: path.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+def write_csv(table: "pd.DataFrame", path: Path) -> None:
+    """A CSV in which no text can be taken for a formula by a spreadsheet."""
+    texts = table.select_dtypes(exclude=["number", "bool", "datetime"])
+    safe = table.assign(**{name: texts[name].map(_inert) for name in texts})
+    safe.rename(columns=_inert).to_csv(path, index=False, lineterminator="\n")
+
+
+def _inert(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value

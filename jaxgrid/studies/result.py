@@ -1,0 +1,113 @@
+"""What every study returns, and how it is stored. docs/results.md describes the format."""
+
+import json
+import math
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from jaxgrid import __version__
+from jaxgrid.errors import InputError, suggest
+from jaxgrid.scenario.describe import describe
+from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.studies.folder import Writer, claimed, refuse_existing, text_writer, write_csv, write_files
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+MANIFEST = "result.json"
+LIBRARIES = ("jax", "jaxlib", "numpy", "pandas", "pvlib", "scipy")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A study's answer, the same whether fresh or opened with `load_result`.
+
+    study: which study made it.
+    summary: the answer as strict JSON, which is what `--json` prints.
+    scenario: the resolved settings, the inputs with their hashes, and what was assumed.
+    options: the study's own settings, the seed among them.
+    """
+
+    study: str
+    summary: dict[str, Any]
+    scenario: dict[str, Any]
+    options: dict[str, Any]
+    _tables: Mapping[str, Any]  # DataFrames or dicts of columns, so that pandas loads only when asked for
+    _versions: dict[str, str] | None = None  # None is those installed now
+
+    def __repr__(self) -> str:
+        return f"<{self.study} result for {self.scenario['name']!r}; tables: {', '.join(self.table_names)}>"
+
+    @classmethod
+    def _of(
+        cls, study: str, scenario: Scenario, summary: dict[str, Any], options: dict[str, Any], tables: Mapping[str, Any]
+    ) -> Any:
+        """A fresh result. Its summary gains the name, the synthetic label and the inputs' warnings."""
+        warnings = [*scenario.warnings, *summary.get("warnings", ())]
+        summary = {"name": scenario.name, "synthetic": scenario.synthetic} | summary | {"warnings": warnings}
+        return cls(study, plain(summary), plain(describe(scenario)), plain(options), tables)
+
+    @property
+    def table_names(self) -> tuple[str, ...]:
+        return tuple(self._tables)
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """One of `table_names`, as a DataFrame of its own."""
+        import pandas as pd
+
+        if name not in self._tables:
+            raise InputError(f"This {self.study} result has no table {name!r}. {suggest(name, self._tables)}")
+        return pd.DataFrame(self._tables[name], copy=True)
+
+    def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Store it in `folder`: result.json, and each table as Parquet and CSV."""
+        folder, writers = Path(folder), self._writers()
+        with claimed(folder):
+            if not overwrite:
+                refuse_existing(folder, list(reversed(writers)))
+            write_files(folder, writers)
+
+    def _writers(self) -> dict[str, Writer]:
+        """By file name, with the manifest last: a folder that has it is complete."""
+        writers: dict[str, Writer] = {}
+        for name in self.table_names:
+            table = self.table(name)
+            writers[f"{name}.parquet"] = partial(table.to_parquet, index=False)
+            writers[f"{name}.csv"] = partial(write_csv, table)
+        manifest = {
+            "format_version": FORMAT_VERSION,
+            "study": self.study,
+            "versions": self._versions or versions(),
+            "options": self.options,
+            "scenario": self.scenario,
+            "tables": self.table_names,
+            "summary": self.summary,
+        }
+        return writers | {MANIFEST: text_writer(json.dumps(manifest, indent=1, allow_nan=False) + "\n")}
+
+
+def versions() -> dict[str, str]:
+    from importlib.metadata import version
+
+    return {"jaxgrid": __version__, "python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
+
+
+def plain(value: Any) -> Any:
+    """The same in strict JSON types. NaN becomes null, and infinity the text "inf"."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if hasattr(value, "__array__"):
+        value = np.asarray(value).tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value + 0.0 if isinstance(value, float) else value  # adding zero turns -0.0 into 0.0

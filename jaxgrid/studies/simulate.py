@@ -1,0 +1,197 @@
+"""One design in full detail, in float64."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import jax
+import numpy as np
+
+from jaxgrid.engine.devices import map_rows
+from jaxgrid.errors import InputError
+from jaxgrid.model.design import DISPATCH_SETTINGS, Design
+from jaxgrid.model.dispatch import Flows, State
+from jaxgrid.model.economics import Costs, component_costs
+from jaxgrid.model.metrics import LIMITED_METRICS, Metrics, diesel_only, summarize, violations
+from jaxgrid.model.plant import dispatch_settings
+from jaxgrid.model.resources import Conditions, conditions
+from jaxgrid.model.system import System
+from jaxgrid.model.year import sum_year, trace_year
+from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.space import unit_sizes
+from jaxgrid.studies import ledger
+from jaxgrid.studies.evaluate import checked_design
+from jaxgrid.studies.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CALENDAR_START = np.datetime64("2001-01-01T00:00", "s")  # any year of 365 days
+OPEN_LIMITS = {"max_lpsp": 1.0, "min_renewable_fraction": 0.0, "max_excess_ratio": 1.0, "max_capacity_shortage": 1.0}
+
+
+class DesignResult(Result):
+    """What `simulate` and `size` return."""
+
+    @property
+    def design(self) -> Design:
+        return Design(**self.summary["design"])
+
+    @property
+    def metrics(self) -> Metrics:
+        return Metrics(**self.summary["metrics"])
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the design meets every limit. Where `size` gives False, the design is only the nearest."""
+        return self.summary["feasible"]
+
+    @property
+    def hourly(self) -> "pd.DataFrame":
+        """The inputs and flows of every step."""
+        return self.table("hourly")
+
+
+class Detail(NamedTuple):
+    metrics: Metrics
+    violations: dict[str, Any]
+    costs: Costs
+    year: Conditions
+    states: State
+    flows: Flows
+    last: State
+
+
+def simulate(scenario: Scenario, design: Design) -> DesignResult:
+    """Run one design through the year in float64, keeping every step, each cost and the comparison with diesel."""
+    summary, tables = examine(scenario, design)
+    return DesignResult._of("simulate", scenario, summary, {}, tables)
+
+
+def examine(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The summary and tables of one design."""
+    design, system = single_design(scenario, design), scenario.system
+    with jax.enable_x64(True):
+        rows = jax.tree.map(lambda value: np.array([value]), design)
+        own, diesel = jax.tree.map(lambda leaf: leaf[0], map_rows(_detail_rows, system, rows))
+    hourly, costs = _hourly(scenario, design, own), ledger.cost_table(own.costs, own.metrics)
+    cash = ledger.cash_flow(system, own.costs, own.metrics)
+    cash["diesel_only"] = ledger.cash_flow(system, diesel.costs, diesel.metrics)["total"]
+    summary = design_summary(system, design, own.metrics) | {
+        "units": _unit_counts(scenario, design),
+        "limits": _limits(system, own),
+        "details": _details(system, own, hourly) | {"investment": cash["capital"][0]},
+        "costs": {
+            name: {kind: costs[kind][row] for kind in (*ledger.KINDS, "total", "life_years")}
+            for row, name in enumerate(costs["component"])
+        },
+        "diesel_only": _against_diesel(system, own.metrics, diesel.metrics, cash["diesel_only"] - cash["total"]),
+    }
+    return summary, {"hourly": hourly, "costs": costs, "cash_flow": cash}
+
+
+def single_design(scenario: Scenario, design: Design) -> Design:
+    """The design in Python floats, if it is one design that the scenario can simulate."""
+    design = checked_design(scenario, design)
+    if any(leaf.size != 1 for leaf in jax.tree.leaves(design)):
+        raise InputError("design: this takes one design, with a number in each field. Use evaluate for many.")
+    return jax.tree.map(lambda leaf: leaf.item(), design)
+
+
+def design_summary(system: System, design: Design, metrics: Metrics) -> dict[str, Any]:
+    """`design`, with its dispatch settings spelt out, `metrics` and `feasible`."""
+    following = (system.battery.min_soc, system.battery.min_soc, 0.0)
+    settings = zip(DISPATCH_SETTINGS, dispatch_settings(system, design), following, strict=True)
+    spelt = design.to_dict() | {name: default if value is None else value for name, value, default in settings}
+    return {"design": spelt, "metrics": metrics.to_dict(), "feasible": bool(metrics.violation == 0)}
+
+
+def _detail_rows(system: System, designs: Design) -> tuple[Detail, Detail]:
+    def detail(system: System, design: Design) -> Detail:
+        year = conditions(system)
+        totals = sum_year(system, design, year)
+        metrics = summarize(system, design, year, totals)
+        costs = component_costs(system, design, totals)
+        return Detail(metrics, violations(system, metrics.to_dict()), costs, year, *trace_year(system, design, year))
+
+    return jax.lax.map(lambda design: (detail(system, design), detail(*diesel_only(system))), designs)
+
+
+def _hourly(scenario: Scenario, design: Design, detail: Detail) -> dict[str, np.ndarray]:
+    site, weather, year, flows = scenario.site, scenario.settings.weather, detail.year, detail.flows
+    stored_kwh = np.append(detail.states.stored_kwh[1:], detail.last.stored_kwh)
+    columns = {
+        "time": CALENDAR_START + np.arange(len(stored_kwh)) * np.timedelta64(site.step_minutes, "m"),
+        "load_kw": year.load_kw,
+        "pv_kw": design.pv_kw * year.pv_per_kw,
+        "wind_kw": design.wind_kw * year.wind_per_kw,
+        "generator_kw": flows.generator_kw,
+        "battery_kw": flows.battery_kw + 0.0,
+        "unmet_kw": flows.unmet_kw,
+        "excess_kw": flows.excess_kw,
+        "stored_kwh": stored_kwh,
+        "soc": stored_kwh / (design.battery_kwh or 1),
+        "generator_units_on": np.round(flows.running * (scenario.system.generator.units or 1)).astype(int),
+        "pv_per_kw": year.pv_per_kw,
+        "wind_per_kw": year.wind_per_kw,
+    }
+    for name, series, scale in (
+        ("irradiance_w_m2", site.panel_w_m2, weather.irradiance_scale),
+        ("wind_m_s", site.wind_m_s, weather.wind_scale),
+        ("temperature_c", site.temperature_c, 1),
+    ):
+        if series is not None:
+            columns[name] = series * scale
+    return columns
+
+
+def _details(system: System, detail: Detail, hourly: dict[str, np.ndarray]) -> dict[str, float]:
+    hours, flows = system.step_hours, detail.flows
+    kwh = {name: hourly[f"{name}_kw"].sum() * hours for name in ("load", "pv", "wind", "battery")}
+    served_kwh = kwh["load"] - detail.metrics.unmet_kwh
+    edges = np.flatnonzero(np.diff(flows.unmet_kw > 0, prepend=False, append=False))
+    started = np.maximum(flows.running - detail.states.running, 0).sum() * (system.generator.units or 1)
+    supplied_kwh = kwh["pv"] + kwh["wind"] + kwh["battery"] + detail.metrics.generator_kwh
+    return {
+        "load_kwh": kwh["load"],
+        "served_kwh": served_kwh,
+        "pv_kwh": kwh["pv"],
+        "wind_kwh": kwh["wind"],
+        "unmet_hours": np.count_nonzero(flows.unmet_kw) * hours,
+        "longest_shortfall_hours": np.max(edges[1::2] - edges[::2], initial=0) * hours,
+        "generator_starts": round(started),
+        "battery_loss_kwh": max(detail.states.stored_kwh[0] - detail.last.stored_kwh - kwh["battery"], 0.0),
+        "inverter_loss_kwh": max(supplied_kwh - served_kwh - detail.metrics.excess_kwh, 0.0),
+    }
+
+
+def _limits(system: System, detail: Detail) -> dict[str, dict[str, Any]]:
+    """The limits in force, by key. One binds when the design is within 2% of it."""
+    found = {}
+    for key, past in detail.violations.items():
+        limit, value = getattr(system.limits, key), getattr(detail.metrics, LIMITED_METRICS[key])
+        if limit != OPEN_LIMITS.get(key):
+            near = abs(value - limit) <= 0.02 * (1 - limit if key.startswith("min_") else limit) + 1e-9
+            found[key] = {"limit": limit, "value": value, "met": bool(past == 0), "binding": bool(near or past > 0)}
+    return found
+
+
+def _unit_counts(scenario: Scenario, design: Design) -> dict[str, dict[str, float]]:
+    """By design field, the count and size of its units, where it is a whole number of them."""
+    counts = {}
+    for name, unit in unit_sizes(scenario.settings).items():
+        count = getattr(design, name) / unit
+        if abs(count - round(count)) < 1e-6:
+            counts[name] = {"count": round(count), "size": unit}
+    if (units := scenario.system.generator.units) is not None:
+        counts["generator_kw"] = {"count": int(units), "size": design.generator_kw / units}
+    return counts
+
+
+def _against_diesel(system: System, own: Metrics, diesel: Metrics, savings: np.ndarray) -> dict[str, Any]:
+    figures = {name: getattr(diesel, name) for name in ("asc", "npc", "lcoe", "fuel_litres", "co2_kg")}
+    return figures | {
+        "generator_kw": system.load.peak_kw,
+        "saving": diesel.asc - own.asc,
+        "saving_share": 1 - own.asc / diesel.asc if diesel.asc else None,
+        "payback_years": ledger.payback_years(savings),
+        "irr": ledger.internal_rate(savings),
+    }
