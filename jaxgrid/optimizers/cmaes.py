@@ -7,7 +7,6 @@ the shape of the whole batch, which would make one seed's result depend on how m
 import math
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -59,7 +58,7 @@ def cmaes(dimensions: int, population: int, iterations: int, *, step: float = 0.
     rates = rates_for(dimensions, population)
 
     def init(key: Array) -> State:
-        mean, identity, rest = jax.random.uniform(key, (dimensions,)), jnp.eye(dimensions), jnp.zeros(dimensions)
+        mean, identity, rest = moves.draw(key, mean=(dimensions,)).mean, jnp.eye(dimensions), jnp.zeros(dimensions)
         return State(mean, jnp.full((), step, float), identity, identity, rest, rest, jnp.zeros((), jnp.int32))
 
     def ask(key: Array, state: State) -> tuple[Array, State]:

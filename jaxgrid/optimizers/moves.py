@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from types import SimpleNamespace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -44,10 +44,15 @@ def require_population(name: str, population: int, minimum: int) -> None:
         raise InputError(f"population: {population} is too small for {name}. Give {minimum} or more.")
 
 
+def philox(key: Array) -> Array:
+    """The same key for the Philox generator, which a CPU runs several times faster than JAX's default."""
+    return jax.random.wrap_key_data(jnp.resize(jax.random.key_data(key), 2), impl="philox4x32")
+
+
 def draw(key: Array, **shapes: tuple[int, ...]) -> SimpleNamespace:
     """Named arrays of uniforms, never 0, 1/2 or 1. They are cut from one block: each jax.random call is costly."""
     sizes = [math.prod(shape) for shape in shapes.values()]
-    block = jax.random.uniform(key, (sum(sizes),))
+    block = jax.random.uniform(philox(key), (sum(sizes),))
     parts = lax.split(block + jnp.finfo(block.dtype).eps / 2, sizes)
     return SimpleNamespace(**{name: part.reshape(shapes[name]) for name, part in zip(shapes, parts, strict=True)})
 
@@ -66,7 +71,7 @@ def levy(uniforms: Array) -> Array:
     return LEVY_SCALE * above * jnp.exp(jnp.log(jnp.abs(below)) / -LEVY_INDEX)
 
 
-def pick(uniform: Array, count: int) -> Array:
+def pick(uniform: Array, count: int | Array) -> Array:
     """An index below `count`."""
     return lax.min((uniform * count).astype(jnp.int32), jnp.int32(count - 1))
 
@@ -116,13 +121,13 @@ def scatter(dimensions: int, population: int) -> Callable[[Array], Population]:
     """An `init` that spreads the agents uniformly over the cube, as yet unscored."""
 
     def init(key: Array) -> Population:
-        position = jax.random.uniform(key, (population, dimensions))
+        position = draw(key, position=(population, dimensions)).position
         return Population(position, jnp.full(population, jnp.inf, float), jnp.zeros((), jnp.int32))
 
     return init
 
 
-def record(state: Population, fitness: Array) -> Population:
+def record(state: Any, fitness: Array) -> Any:
     """A `start` that notes each agent's fitness."""
     return state._replace(fitness=clean(fitness))
 
