@@ -59,8 +59,8 @@ UNITS = {
 
 
 def _squeezed(text: str) -> str:
-    plain = unicodedata.normalize("NFKC", text).casefold().replace("per", "", text.casefold() != "percent")
-    return re.sub(r"[^a-z0-9%а-я]", "", plain)
+    plain = unicodedata.normalize("NFKC", text).casefold()
+    return re.sub(r"per(?!cent)|[^a-z0-9%а-я]", "", plain)
 
 
 _BY_SPELLING = {
@@ -99,3 +99,7 @@ def unit_checker(kind: str) -> Callable[[str], str]:
         raise ValueError(f"it must be one of {', '.join(unit.name for unit in UNITS[kind])}")
 
     return check
+
+
+def is_unit(cell: str) -> bool:
+    return any(parse_unit(cell, kind) for kind in UNITS)

@@ -31,3 +31,8 @@ def offset_at(zone: tzinfo, wall_time: datetime) -> int:
 def zone_name(offset_s: int) -> str:
     hours, minutes = divmod(abs(offset_s) // 60, 60)
     return f"UTC{'-' if offset_s < 0 else '+'}{hours}{f':{minutes:02}' if minutes else ''}" if offset_s else "UTC"
+
+
+def solar_zone(longitude: float) -> tzinfo:
+    """The whole-hour zone whose noon is nearest the sun's."""
+    return timezone(timedelta(hours=round(longitude / 15)))
