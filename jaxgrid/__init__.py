@@ -4,7 +4,7 @@ The names below are the public interface. Each loads on first use, and importing
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 __version__ = "0.1.0"
 
@@ -21,6 +21,7 @@ _HOMES = {
     "size": "studies.size",
     "Result": "studies.result",
     "load_result": "studies.stored",
+    "write_report": "report.page",
 }
 __all__ = list(_HOMES)
 

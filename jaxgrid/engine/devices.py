@@ -11,6 +11,7 @@ import numpy as np
 from jax.sharding import Mesh, PartitionSpec
 
 from jaxgrid.engine import cpu
+from jaxgrid.engine.cache import call_traced
 
 
 @jax.tree_util.register_dataclass
@@ -41,7 +42,7 @@ def map_rows(function: Callable[..., Any], common: Any, rows: Any, *static: Hash
     A device is left idle rather than given fewer than `rows_per_device` rows.
     """
     count = len(jax.tree.leaves(rows)[0])
-    devices = max(1, min(jax.local_device_count(), count // rows_per_device))
+    devices = _devices_for(count, rows_per_device)
     spare = -count % devices
     if spare:
         rows = jax.tree.map(lambda leaf: np.concatenate([leaf, leaf[:spare]]), rows)
@@ -53,12 +54,27 @@ def map_rows(function: Callable[..., Any], common: Any, rows: Any, *static: Hash
 def compiled(function: Callable[..., Any], static: tuple[Hashable, ...] = (), devices: int = 1) -> Any:
     """The jitted form of `function(*static, common, rows)`, with the platform's compiler options."""
 
-    def bound(common: Packed, rows: Any) -> Any:
+    def unpacking(common: Packed, rows: Any) -> Any:
         return function(*static, common.unpacked(), rows)
+
+    def bound(common: Packed, rows: Any) -> Any:
+        return call_traced(unpacking, (function, static), common, rows)
 
     bound.__name__ = function.__name__
     options = cpu.COMPILER_OPTIONS if jax.default_backend() == "cpu" else None
     return jax.jit(_split(bound, devices), compiler_options=options)
+
+
+def spread(function: Callable[[Any, Any], Any], common: Any, rows: jax.Array, rows_per_device: int) -> Any:
+    """As `map_rows`, for use inside a function that `map_rows` runs on one device."""
+    count = len(rows)
+    devices = _devices_for(count, rows_per_device)
+    result = _split(function, devices)(common, jnp.concatenate([rows, rows[: -count % devices]]))
+    return jax.tree.map(lambda leaf: leaf[:count], result)
+
+
+def _devices_for(count: int, rows_per_device: int) -> int:
+    return max(1, min(jax.local_device_count(), count // rows_per_device))
 
 
 def _split(function: Callable[[Any, Any], Any], devices: int) -> Callable[[Any, Any], Any]:

@@ -2,11 +2,10 @@
 
 import os
 import warnings
-from pathlib import Path
 
 import jax
-import platformdirs
 
+from jaxgrid.engine.cache import enable as enable_cache
 from jaxgrid.errors import InputError, suggest
 
 PLATFORMS = {"cpu": "cpu", "gpu": "cuda", "cuda": "cuda", "tpu": "tpu"}
@@ -27,7 +26,7 @@ def configure(*, device: str | None = None, cores: int | None = None, cache: boo
         jax.config.update("jax_platforms", PLATFORMS[device])
     _set_cores(cores)
     if cache:
-        _enable_cache()
+        enable_cache()
     if device:
         _require(device)
 
@@ -53,24 +52,3 @@ def _require(device: str) -> None:
             f"device: JAX finds no {device} here. For an NVIDIA GPU install jaxgrid with its cuda extra; "
             "otherwise leave the device unset."
         )
-
-
-def _enable_cache() -> None:
-    folder = _own_folder(Path(os.environ.get("JAXGRID_CACHE_DIR") or platformdirs.user_cache_dir("jaxgrid")))
-    if folder is None or jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
-        return
-    jax.config.update("jax_compilation_cache_dir", str(folder))
-    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
-    # A cache that is read-only, full or damaged only costs a compile.
-    warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
-
-
-def _own_folder(folder: Path) -> Path | None:
-    """The folder, made if need be. The cache holds code, so one that others can write to is not used."""
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = folder.stat()
-    except OSError:
-        return None
-    foreign = hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o002)
-    return None if foreign else folder

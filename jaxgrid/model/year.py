@@ -35,19 +35,15 @@ def sum_year(system: System, design: Design, year: Conditions) -> Totals:
     features = (system.generator.units, system.operating_reserve, system.generator.start_cost)
     nothing = Totals(zero, zero, zero, zero, zero, *(None if feature is None else zero for feature in features))
     state = _first_state(system, design, plant.stop_kwh is not None or nothing.starts is not None)
-    if system.battery.initial_soc is None:
-        state = fold(_advance, plant, state, _last_days(system, year))
-    _, sums = fold(_accumulate, plant, (state, nothing), year)
+    _, sums = fold(_accumulate, plant, (state, nothing), _with_warm_up(system, year))
     return jax.tree.map(lambda total: total * system.step_hours, sums)._replace(starts=sums.starts)
 
 
 def trace_year(system: System, design: Design, year: Conditions) -> tuple[State, Flows, State]:
     """The state before each step, each step's flows, and the state after the last."""
-    plant = build_plant(system, design)
-    state = _first_state(system, design, True)
-    if system.battery.initial_soc is None:
-        state = fold(_advance, plant, state, _last_days(system, year))
-    last, (states, flows) = lax.scan(partial(_observe, plant), state, year)
+    observe = partial(_observe, build_plant(system, design))
+    last, steps = lax.scan(observe, _first_state(system, design, True), _with_warm_up(system, year)[0])
+    states, flows = jax.tree.map(lambda series: series[-len(year.load_kw) :], steps)
     return states, flows, last
 
 
@@ -56,13 +52,15 @@ def _first_state(system: System, design: Design, remember_running: bool) -> Stat
     return State(jnp.asarray(soc * design.battery_kwh, float), jnp.zeros(()) if remember_running else None)
 
 
-def _last_days(system: System, year: Conditions) -> Conditions:
-    """A warm start runs these first, uncounted, so that a large battery brings no free energy."""
-    return jax.tree.map(lambda series: series[-round(WARM_UP_HOURS / system.step_hours) :], year)
+def _with_warm_up(system: System, year: Conditions) -> tuple[Conditions, Array]:
+    """The steps to run, and for each a 1 if it counts.
 
-
-def _advance(plant: Plant, state: State, now: Conditions) -> State:
-    return step(plant, state, now)[0]
+    A warm start first runs the year's last days uncounted, so that a large battery brings no free energy.
+    """
+    steps = len(year.load_kw)
+    extra = round(WARM_UP_HOURS / system.step_hours) if system.battery.initial_soc is None else 0
+    run = jax.tree.map(lambda series: jnp.concatenate([series[steps - extra :], series]), year)
+    return run, (jnp.arange(extra + steps) >= extra).astype(float)
 
 
 def _observe(plant: Plant, state: State, now: Conditions) -> tuple[State, tuple[State, Flows]]:
@@ -70,8 +68,8 @@ def _observe(plant: Plant, state: State, now: Conditions) -> tuple[State, tuple[
     return after, (state, flows)
 
 
-def _accumulate(plant: Plant, carry: tuple[State, Totals], now: Conditions) -> tuple[State, Totals]:
-    state, sums = carry
+def _accumulate(plant: Plant, carry: tuple[State, Totals], moment: tuple[Conditions, Array]) -> tuple[State, Totals]:
+    (state, sums), (now, counted) = carry, moment
     after, flows = step(plant, state, now)
     gained = Totals(
         generator_kwh=flows.generator_kw,
@@ -83,4 +81,4 @@ def _accumulate(plant: Plant, carry: tuple[State, Totals], now: Conditions) -> t
         shortage_kwh=flows.shortage_kw,
         starts=None if sums.starts is None or state.running is None else larger(flows.running - state.running, 0),
     )
-    return after, jax.tree.map(jnp.add, sums, gained)
+    return after, jax.tree.map(lambda total, gain: total + counted * gain, sums, gained)

@@ -1,12 +1,19 @@
 """What a scenario holds and what was assumed, for `check` and for stored results."""
 
+from dataclasses import replace
 from typing import Any
 
+import jax
+import numpy as np
+
+from jaxgrid.engine.devices import map_rows
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.design import SIZES
-from jaxgrid.model.system import HOURS_PER_YEAR
-from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.model.resources import Conditions, conditions
+from jaxgrid.model.system import HOURS_PER_YEAR, System
+from jaxgrid.scenario.scenario import Scenario, has_resource
 from jaxgrid.scenario.space import ranges, size_key
+from jaxgrid.scenario.system import build_system
 
 # The defaults that move the answer most, and that every site has its own figure for.
 LOCAL_KEYS = (
@@ -51,7 +58,30 @@ def site_totals(scenario: Scenario) -> dict[str, Any]:
             totals[name] = series.mean() * factor
     if site.wind_m_s is not None:
         totals["wind_height_m"] = weather.wind_height_m or site.wind_height_m
-    return {"steps": HOURS_PER_YEAR * 60 // site.step_minutes, "step_minutes": site.step_minutes} | totals
+    return (
+        {"steps": HOURS_PER_YEAR * 60 // site.step_minutes, "step_minutes": site.step_minutes}
+        | totals
+        | _yields(scenario)
+    )
+
+
+def _yields(scenario: Scenario) -> dict[str, float]:
+    """What a kW of PV and of wind would give here, with the scenario's equipment or else the default."""
+    site = scenario.site
+    sources = [name for name in ("pv", "wind") if has_resource(site, name)]
+    if not sources:
+        return {}
+    if site.load_kw is None:  # any load will do
+        site = replace(site, load_kw=np.ones(HOURS_PER_YEAR * 60 // site.step_minutes))
+    with jax.enable_x64(True):
+        year = map_rows(_conditions, build_system(scenario.settings, site), np.zeros(1))
+    means = {name: getattr(year, f"{name}_per_kw").mean() for name in sources}
+    yields = {f"{name}_kwh_per_kw": mean * HOURS_PER_YEAR for name, mean in means.items()}
+    return yields | {f"{name}_capacity_factor": mean for name, mean in means.items()}
+
+
+def _conditions(system: System, _: Any) -> Conditions:
+    return jax.tree.map(lambda series: series[None], conditions(system))
 
 
 def defaults_to_replace(scenario: Scenario) -> dict[str, Any]:

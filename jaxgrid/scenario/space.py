@@ -5,6 +5,7 @@ Sizes without a unit lie on a fine decimal lattice too, so the design printed is
 
 import math
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import jax
@@ -19,16 +20,20 @@ from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
 from jaxgrid.model.system import System
 
 DIGITS = 6  # of a range's upper end; float32 still tells neighbours apart
-SETTING_GRAIN = 1e-4
+SETTING_DIGITS = 4
 MEAN_LOADS = {"pv": 25, "wind": 10, "battery": 72}  # default upper ends, in kW (or kWh) per kW of mean load
 
 
 class Axis(NamedTuple):
-    """The values `clip((first + k) * grain, low, high)` for k from 0 to `steps`."""
+    """The values `clip((first + k) * numerator / denominator, low, high)` for k from 0 to `steps`.
+
+    Dividing whole numbers gives the float nearest to the decimal, where multiplying by 0.3 would not.
+    """
 
     low: Any
     high: Any
-    grain: Any
+    numerator: Any
+    denominator: Any
     first: Any
     steps: Any
 
@@ -40,23 +45,22 @@ class Space:
     axes: Axis  # each field has one entry for each of `names`
     names: tuple[str, ...] = field(metadata={"static": True})
 
-    def indices(self, positions: Any) -> Any:
+    def indices(self, positions: Array) -> Array:
         """Lattice points for points of the unit cube. Each gets an equal share of it."""
-        numpy = np if isinstance(positions, np.ndarray) else jnp
-        return numpy.minimum(numpy.floor(positions * (self.axes.steps + 1)), self.axes.steps)
+        return jnp.minimum(jnp.floor(positions * (self.axes.steps + 1)), self.axes.steps)
 
     def design(self, indices: Array) -> Design:
         """The design at one lattice point."""
-        values = jnp.clip((self.axes.first + indices) * self.axes.grain, self.axes.low, self.axes.high)
-        return Design(**self.fixed.to_dict() | {name: values[..., i] for i, name in enumerate(self.names)})
+        axes = self.axes
+        denominator = axes.denominator + 0 * indices  # XLA would turn a shared divisor into a rounded reciprocal
+        return self._with(jnp.clip((axes.first + indices) * axes.numerator / denominator, axes.low, axes.high))
 
-    def exact_design(self, indices: np.ndarray) -> Design:
-        """As `design`, for any array of points, in float64 and free of binary rounding noise."""
-        values = (self.axes.first + indices) * self.axes.grain
-        scale = 10.0 ** (11 - np.floor(np.log10(self.axes.high)))
-        values = np.clip(np.round(values * scale) / scale, self.axes.low, self.axes.high)
-        chosen = self.fixed.to_dict() | {name: values[..., i] for i, name in enumerate(self.names)}
-        return jax.tree.map(lambda value: np.broadcast_to(value, indices.shape[:-1]), Design(**chosen))
+    def relaxed_design(self, position: Array) -> Design:
+        """The design at a point of the unit cube, off the lattice and differentiable."""
+        return self._with(self.axes.low + position * (self.axes.high - self.axes.low))
+
+    def _with(self, values: Any) -> Design:
+        return Design(**self.fixed.to_dict() | {name: values[..., i] for i, name in enumerate(self.names)})
 
 
 def build_space(settings: Settings, system: System, origin: str) -> Space:
@@ -116,9 +120,11 @@ def _default_high(component: str, settings: Settings, system: System) -> float:
 
 
 def _decimals(name: str, low: float, high: float) -> Axis:
-    grain = SETTING_GRAIN if name in DISPATCH_SETTINGS else 10.0 ** (math.floor(math.log10(high)) + 1 - DIGITS)
+    grain = Fraction(10) ** (
+        -SETTING_DIGITS if name in DISPATCH_SETTINGS else math.floor(math.log10(high)) + 1 - DIGITS
+    )
     first, last = math.floor(low / grain + 1e-6), math.ceil(high / grain - 1e-6)
-    return Axis(low, high, grain, first, last - first)
+    return Axis(low, high, *grain.as_integer_ratio(), first, last - first)
 
 
 def _whole_units(name: str, low: float, high: float, unit: float, origin: str) -> Axis:
@@ -128,4 +134,4 @@ def _whole_units(name: str, low: float, high: float, unit: float, origin: str) -
         raise InputError(f"{key} holds no whole number of units of {unit:g}. Widen the range or make the unit smaller.")
     if last > 10**DIGITS:
         raise InputError(f"{key} holds over a million units of {unit:g}. Narrow the range or leave the unit out.")
-    return Axis(low, high, unit, first, last - first)
+    return Axis(low, high, *Fraction(f"{unit:.12g}").as_integer_ratio(), first, last - first)

@@ -1,0 +1,3 @@
+from jaxgrid.cli import main
+
+main()

@@ -1,0 +1,38 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from jaxgrid import __version__
+from jaxgrid.cli import bench, check, design
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"jaxgrid {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Size off-grid microgrids of PV, wind, diesel and battery.
+
+    \b
+    Try an example:  jaxgrid size sand-point
+    Your own site:   jaxgrid size --weather FILE --load FILE --out results
+    """
+
+
+for command in (
+    design.size,
+    design.simulate,
+    check.check,
+    check.init,
+    bench.bench,
+):
+    app.command()(command)

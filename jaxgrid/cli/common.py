@@ -1,0 +1,102 @@
+"""How every study's command begins and ends."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jaxgrid
+from jaxgrid.cli import terminal
+from jaxgrid.errors import InputError
+
+if TYPE_CHECKING:
+    from jaxgrid.model.design import Design
+    from jaxgrid.scenario.scenario import Scenario
+    from jaxgrid.studies.result import Result
+
+
+def parse_sets(sets: list[str] | None) -> dict[str, Any]:
+    from jaxgrid.inputs.settings import parse_value
+
+    overrides = {}
+    for text in sets or ():
+        key, equals, value = text.partition("=")
+        if not (equals and key.strip() and value.strip()):
+            raise InputError(f"--set {text}: it needs a key and a value, such as --set economics.fuel_price=1.5.")
+        overrides[key.strip()] = parse_value(value)
+    return overrides
+
+
+def require_source(source: str | None, *others: Any) -> None:
+    if source is None and not any(others):
+        raise InputError(
+            "there is no scenario. Give a TOML file, an example such as sand-point, or --weather FILE --load FILE."
+        )
+
+
+def open_scenario(
+    source: str | None, sets: list[str] | None, weather: Path | None, load: Path | None, device: str | None
+) -> "Scenario":
+    """Turn on every core and the compile cache, read the scenario, and pass on what its reading assumed."""
+    require_source(source, sets, weather, load)
+    jaxgrid.configure(device=device)
+    scenario = jaxgrid.load_scenario(source, parse_sets(sets), weather=weather, load=load)
+    for note in scenario.notes:
+        terminal.complain(note, "Note")
+    for warning in scenario.warnings:
+        terminal.complain(warning, "Warning")
+    return scenario
+
+
+def given_design(scenario: "Scenario", *sizes: float | None) -> "Design | None":
+    """The design in --pv, --wind, --battery and --generator, or None if none is given.
+
+    A size left out is the scenario's where that is fixed, and else 0.
+    """
+    from jaxgrid.model.design import SIZES
+
+    if all(size is None for size in sizes):
+        return None
+    space = scenario.space
+    unsaid = (0.0 if name in space.names else getattr(space.fixed, name) for name in SIZES.values())
+    return jaxgrid.Design(*(default if size is None else size for size, default in zip(sizes, unsaid, strict=True)))
+
+
+def check_out(out: Path | None, force: bool) -> None:
+    """Refuse a folder before the work is done rather than after."""
+    if out:
+        from jaxgrid.studies.folder import claimed, refuse_existing
+        from jaxgrid.studies.result import MANIFEST
+
+        with claimed(out):
+            refuse_existing(out, [] if force else [MANIFEST, "report.html"])
+
+
+def show(result: "Result", as_json: bool, describe: Callable[[Any], None]) -> None:
+    """Print the answer, under a heading that names the scenario and marks synthetic data."""
+    from jaxgrid.report.words import defaults_notice, synthetic_notice
+
+    if as_json:
+        terminal.say_json(result.summary)
+    else:
+        terminal.say(f"\n{result.scenario['name']}")
+        if notice := synthetic_notice(result.scenario):
+            terminal.paragraph(notice)
+        describe(result)
+        if result.scenario["defaults"]:
+            terminal.say()
+            terminal.paragraph(defaults_notice(result.scenario))
+    for warning in result.summary["warnings"][len(result.scenario["warnings"]) :]:
+        terminal.complain(warning, "Warning")
+
+
+def store(result: "Result", out: Path | None, force: bool) -> None:
+    """Save the result with its report."""
+    if out:
+        result.save(out, overwrite=force)
+        draw_report(result, out, force)
+
+
+def draw_report(result: "Result", out: Path, force: bool) -> None:
+    path = jaxgrid.write_report(result, out, overwrite=force)
+    terminal.say(f"\nStored in {out}. Open {path}", sys.stderr)

@@ -1,0 +1,163 @@
+"""`jaxgrid size` and `jaxgrid simulate`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import jaxgrid
+from jaxgrid.cli import common, terminal
+from jaxgrid.cli import options as flag
+from jaxgrid.errors import InputError
+from jaxgrid.report import words
+from jaxgrid.report.words import amount, exact, percent
+
+if TYPE_CHECKING:
+    from jaxgrid.studies.result import Result
+
+NO_FEASIBLE_DESIGN = 3
+
+
+def size(
+    scenario: flag.ScenarioName = None,
+    weather: flag.WeatherFile = None,
+    load: flag.LoadFile = None,
+    sets: flag.Sets = None,
+    out: flag.Out = None,
+    force: flag.Force = False,
+    as_json: flag.Json = False,
+    search_dispatch: Annotated[
+        bool, typer.Option("--search-dispatch", help="Search the dispatch settings too, and report the saving.")
+    ] = False,
+    limit_costs: Annotated[bool, typer.Option("--limit-costs", help="Report what each limit costs.")] = False,
+    optimizer: flag.OptimizerName = "apo",
+    population: flag.Population = 50,
+    iterations: flag.Iterations = 50,
+    seed: flag.Seed = 0,
+    no_refine: flag.NoRefine = False,
+    effort: flag.Effort = "standard",
+    device: flag.Device = None,
+) -> None:
+    """Find the best design that meets the limits."""
+    opened = common.open_scenario(scenario, sets, weather, load, device)
+    common.check_out(out, force)
+    with terminal.progress() as progress:
+        result = jaxgrid.size(
+            opened,
+            seed=seed,
+            optimizer=optimizer,
+            population=population,
+            iterations=iterations,
+            refine=not no_refine,
+            effort=effort,
+            search_dispatch=search_dispatch,
+            limit_costs=limit_costs,
+            progress=progress,
+        )
+    common.show(result, as_json, describe)
+    common.store(result, out, force)
+    stop_if_infeasible(result.summary)
+
+
+def simulate(
+    scenario: flag.ScenarioName = None,
+    pv: flag.Pv = None,
+    wind: flag.Wind = None,
+    battery: flag.Battery = None,
+    generator: flag.Generator = None,
+    weather: flag.WeatherFile = None,
+    load: flag.LoadFile = None,
+    sets: flag.Sets = None,
+    out: flag.Out = None,
+    force: flag.Force = False,
+    as_json: flag.Json = False,
+    device: flag.Device = None,
+) -> None:
+    """Run one design through the year, in float64.
+
+    A size left out is the scenario's where that is fixed, and else 0.
+    """
+    opened = common.open_scenario(scenario, sets, weather, load, device)
+    design = common.given_design(opened, pv, wind, battery, generator)
+    if design is None and opened.space.names:
+        raise InputError("there is no design. Give --pv, --wind, --battery or --generator, or run jaxgrid size.")
+    common.check_out(out, force)
+    result = jaxgrid.simulate(opened, design or opened.space.fixed)
+    common.show(result, as_json, describe)
+    common.store(result, out, force)
+
+
+def stop_if_infeasible(summary: dict[str, Any]) -> None:
+    if not summary["feasible"]:
+        terminal.complain(
+            f"no design met the limits. The nearest ({words.design_phrase(summary['design'])}) breaks "
+            f"{words.broken_limits(summary)}. Ease that limit or widen the size ranges."
+        )
+        raise typer.Exit(NO_FEASIBLE_DESIGN)
+
+
+def describe(result: "Result") -> None:
+    summary = result.summary
+    found = "Best design" if summary["feasible"] else "Nearest design, which does not meet the limits"
+    terminal.table(found if result.study == "size" else "Design", _design_rows(result), "<><<")
+    terminal.table("Annual cost", _cost_rows(summary))
+    terminal.table("The year", _year_rows(summary), "<><")
+    terminal.say()
+    lines = [words.diesel_sentence(summary), words.dispatch_sentence(summary), *words.limit_cost_sentences(summary)]
+    if result.study == "size":
+        search = summary["search"]
+        method = f"{search['optimizer']} {search['population']} x {search['iterations']}"
+        refined = " and refinement" if search["refine"] else ""
+        lines.append(f"Simulated {search['years_simulated']:,} years: {method}{refined}, seed {search['seed']}.")
+    elif not summary["feasible"]:
+        lines.append(f"This design breaks {words.broken_limits(summary)}.")
+    for line in filter(None, lines):
+        terminal.paragraph(line)
+
+
+def _design_rows(result: "Result") -> list[list[str]]:
+    design, rows = result.summary["design"], []
+    for name, (label, unit) in words.SIZE_NAMES.items():
+        units = result.summary["units"].get(name) if design[name] else None
+        rows.append(
+            [label, exact(design[name]), unit, f"{units['count']:,} x {units['size']:g} {unit}" if units else ""]
+        )
+    if result.scenario["settings"]["dispatch"]:
+        rows += [[name, exact(value), "", ""] for name, value in design.items() if name not in words.SIZE_NAMES]
+    return rows
+
+
+def _cost_rows(summary: dict[str, Any]) -> list[list[str]]:
+    costs = {words.COMPONENT_NAMES[name]: cost for name, cost in summary["costs"].items() if cost["total"]}
+    kinds = {kind: label for kind, label in words.COST_NAMES.items() if any(cost[kind] for cost in costs.values())}
+    kinds["total"] = "Total"
+    costs["Total"] = {kind: sum(cost[kind] for cost in costs.values()) for kind in kinds}
+    return [["", *kinds.values()], *([name, *(f"{cost[kind]:,.0f}" for kind in kinds)] for name, cost in costs.items())]
+
+
+def _year_rows(summary: dict[str, Any]) -> list[list[str]]:
+    metrics, details = summary["metrics"], summary["details"]
+
+    def share(label: str, name: str, key: str) -> list[str]:
+        limit = summary["limits"].get(key)
+        state = limit and ("broken" if not limit["met"] else "binding" if limit["binding"] else "met")
+        return [label, percent(metrics[name]), f"limit {percent(limit['limit'])}, {state}" if limit else ""]
+
+    running = f"{amount(metrics['generator_hours'])} running hours, {details['generator_starts']:,} starts"
+    rows = [
+        ["LCOE", f"{metrics['lcoe']:.4f}" if metrics["lpsp"] < 0.9999 else "n/a", "per kWh"],
+        ["Net present cost", amount(metrics["npc"]), f"of which {amount(details['investment'])} at the start"],
+        ["Fuel", amount(metrics["fuel_litres"]), f"litres; {running}"],
+        ["CO2", amount(metrics["co2_kg"]), "kg"],
+        share("Renewable fraction", "renewable_fraction", "min_renewable_fraction"),
+        share("Unmet load (LPSP)", "lpsp", "max_lpsp"),
+        share("Excess energy", "excess_ratio", "max_excess_ratio"),
+    ]
+    if "max_capacity_shortage" in summary["limits"]:
+        rows.append(share("Capacity shortage", "capacity_shortage", "max_capacity_shortage"))
+    if details["unmet_hours"]:
+        rows.append(
+            ["Hours short", amount(details["unmet_hours"]), f"{details['longest_shortfall_hours']:g} at a stretch"]
+        )
+    if metrics["objective"] not in (metrics["asc"], metrics["lcoe"]):
+        rows.append(["Objective", amount(metrics["objective"]), "weighted cost and CO2"])
+    return rows

@@ -1,0 +1,37 @@
+"""How fast this machine simulates."""
+
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxgrid.model.design import Design
+from jaxgrid.scenario.load import load_scenario
+from jaxgrid.studies.evaluate import evaluate
+from jaxgrid.studies.optimum import Progress
+
+BATCHES = (1, 150, 1024, 16_384, 65_536, 1_048_576)
+REPEATS = 5
+
+
+def time_evaluator(largest: int | None, progress: Progress) -> dict[str, Any]:
+    """Median speed by batch size on a bundled example. Compile time is the first call's time less that median."""
+    largest = largest or BATCHES[-2 if jax.default_backend() == "cpu" else -1]
+    counts = [count for count in BATCHES if count < largest] + [largest]
+    scenario, batches = load_scenario("ras-ghareb"), []
+    for done, count in enumerate(counts):
+        progress(f"Timing a batch of {count:,}", done, len(counts))
+        designs = Design(*(np.random.default_rng(0).random((count, 4)) * scenario.space.axes.high).T)
+        times_s = []
+        for _ in range(1 + REPEATS):
+            start_s = perf_counter()
+            evaluate(scenario, designs)
+            times_s.append(perf_counter() - start_s)
+        steady_s = median(times_s[1:])
+        batches.append(
+            {"designs": count, "years_per_second": count / steady_s, "compile_s": max(times_s[0] - steady_s, 0)}
+        )
+    devices = jax.local_devices()
+    return {"device": devices[0].device_kind, "devices": len(devices), "jax": jax.__version__, "batches": batches}

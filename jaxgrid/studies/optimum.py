@@ -1,0 +1,119 @@
+"""The search behind every sizing: the named optimizer, then refinement, then the check in float64."""
+
+from collections.abc import Callable
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from jaxgrid.errors import InputError, suggest
+from jaxgrid.optimizers.base import Factory
+from jaxgrid.optimizers.driver import Best, Score
+from jaxgrid.studies.search import Method, Outcome, Problems, run_searches
+from jaxgrid.studies.settle import Settled, settle, settling_years
+
+Progress = Callable[[str, int, int], None]
+"""Told (what is under way, work done, work in all) as a study goes on."""
+
+
+class Refinement(NamedTuple):
+    """Independent runs of differential evolution. The first starts from the named optimizer's best."""
+
+    runs: int
+    population: int
+    generations: int
+
+
+# For up to four searched values, and for more. docs/search.md has the measurements behind them.
+EFFORTS = {
+    "quick": (Refinement(1, 64, 120), Refinement(4, 64, 200)),
+    "standard": (Refinement(4, 64, 200), Refinement(8, 96, 350)),
+    "thorough": (Refinement(16, 128, 400), Refinement(16, 192, 800)),
+}
+LARGEST_POPULATION = 10_000_000
+MOST_ITERATIONS = 1_000_000
+
+
+class Plan(NamedTuple):
+    method: Method
+    effort: str | None  # None is no refinement
+
+    @classmethod
+    def of(cls, optimizer: str | Factory, population: int, iterations: int, refine: bool, effort: str) -> "Plan":
+        if effort not in EFFORTS:
+            raise InputError(f"effort: {effort!r} is unknown. {suggest(str(effort), EFFORTS)}")
+        return cls(checked_method(optimizer, population, iterations), effort if refine else None)
+
+    def refinement(self, dimensions: int) -> Refinement | None:
+        return None if self.effort is None else EFFORTS[self.effort][dimensions > 4]
+
+
+class Optimum(NamedTuple):
+    """One row for each problem."""
+
+    settled: Settled
+    years: int  # simulated for each problem
+    stages: dict[str, tuple[np.ndarray, Score]]  # "search" and "refine": years so far, and the best so far
+
+
+def find_optima(problems: Problems, plan: Plan, seeds: np.ndarray, progress: Progress | None = None) -> Optimum:
+    """The best design of each problem. A row's answer does not depend on the rows beside it."""
+    count, dimensions = problems.size, len(problems.common.space.names)
+    report = progress or (lambda *_: None)
+    if not dimensions:
+        return Optimum(settle(problems, np.zeros((count, 1, 0)), improve=False), settling_years(1, 0), {})
+    report("Searching", 0, 3)
+    first = run_searches(problems, plan.method, seeds)
+    stages = {"search": (np.cumsum(first.batch_sizes[0], dtype=np.int64), first.curve)}
+    finalists, years = first.indices[:, None], int(stages["search"][0][-1])
+
+    if refinement := plan.refinement(dimensions):
+        report("Refining", 1, 3)
+        second = _refine(problems, refinement, seeds, first.best)
+        stages["refine"] = (years + refinement.runs * np.cumsum(second.batch_sizes[0, 0]), _best_curve(first, second))
+        years = int(stages["refine"][0][-1])
+        bests = jax.tree.map(lambda a, b: np.concatenate([a[:, None], b], 1), first[:2], second[:2])
+        order = np.lexsort((bests[0].fitness, bests[0].violation), axis=1)
+        finalists = np.take_along_axis(bests[1], order[..., None], 1)
+
+    report("Checking in float64", 2, 3)
+    settled = settle(problems, finalists, improve=refinement is not None)
+    return Optimum(settled, years + settling_years(*finalists.shape[1:]), stages)
+
+
+def checked_method(optimizer: str | Factory, population: int, iterations: int) -> Method:
+    method = Method(
+        optimizer,
+        whole_number("population", population, 1, LARGEST_POPULATION),
+        whole_number("iterations", iterations, 1, MOST_ITERATIONS),
+    )
+    method.build(1)
+    return method
+
+
+def checked_seed(seed: int) -> int:
+    return whole_number("seed", seed, 0, 2**32 - 1)
+
+
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name}: {value!r} will not do. Give a whole number from {least} to {most:,}.")
+    return int(value)
+
+
+def _refine(problems: Problems, refinement: Refinement, seeds: np.ndarray, best: Best) -> Outcome:
+    """Each leaf of the outcome has the shape (problems, runs, ...)."""
+    owner, number = np.divmod(np.arange(problems.size * refinement.runs), refinement.runs)
+    leads = Best(best.position[owner], np.where(number == 0, best.fitness[owner], np.inf), best.violation[owner])
+    method = Method("de", refinement.population, refinement.generations + 1)
+    outcome = run_searches(problems.take(owner), method, np.asarray(seeds)[owner], number + 1, leads)
+    return jax.tree.map(lambda leaf: leaf.reshape(problems.size, refinement.runs, *leaf.shape[1:]), outcome)
+
+
+def _best_curve(first: Outcome, second: Outcome) -> Score:
+    """At each generation, the best over the refining runs and the search before them."""
+    before = (np.broadcast_to(leaf[:, None, -1:], second.curve.fitness[:, :1].shape) for leaf in first.curve)
+    fitness, violation = (np.concatenate(pair, 1) for pair in zip(before, second.curve, strict=True))
+    leader = np.lexsort((fitness, violation), axis=1)[:, :1]
+    return Score(*(np.take_along_axis(leaf, leader, 1)[:, 0] for leaf in (fitness, violation)))

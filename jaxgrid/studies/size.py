@@ -1,0 +1,155 @@
+"""Find the best design for one scenario."""
+
+from typing import Any
+
+import numpy as np
+
+from jaxgrid.errors import InputError
+from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
+from jaxgrid.optimizers.base import Factory
+from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.space import scenario_key
+from jaxgrid.studies.optimum import Optimum, Plan, Progress, checked_seed, find_optima
+from jaxgrid.studies.search import Problem, Problems
+from jaxgrid.studies.settle import Settled
+from jaxgrid.studies.simulate import OPEN_LIMITS, DesignResult, examine
+
+EDGE = 0.005  # a size this close to the top of its range, as a share of the range, is on its edge
+EASED_BY = 0.01  # reliability limits are eased by this much; lifted, they would let nothing be built
+
+
+def size(
+    scenario: Scenario,
+    *,
+    seed: int = 0,
+    optimizer: str | Factory = "apo",
+    population: int = 50,
+    iterations: int = 50,
+    refine: bool = True,
+    effort: str = "standard",
+    search_dispatch: bool = False,
+    limit_costs: bool = False,
+    progress: Progress | None = None,
+) -> DesignResult:
+    """The design of least objective that meets the limits. If none does, the nearest, with `feasible` False.
+
+    optimizer: a name, or a function of (dimensions, population, iterations) that returns an `Optimizer`.
+    refine: follow it with differential evolution, for as long as `effort` says: "quick", "standard" or "thorough".
+    search_dispatch: search the three dispatch settings too, and report the saving against load following.
+    limit_costs: size again without each limit, to report what it costs.
+    progress: called with (what is under way, work done, work in all).
+    """
+    plan, seed = Plan.of(optimizer, population, iterations, refine, effort), checked_seed(seed)
+    runs: list[Optimum] = []
+
+    def solve(scenario: Scenario, label: str = "") -> Settled:
+        told = progress and (lambda stage, done, total: progress(stage + label, done, total))
+        runs.append(find_optima(Problems.of([Problem.of(scenario)]), plan, np.array([seed]), told))
+        return runs[-1].settled.at(0)
+
+    if search_dispatch:
+        scenario = with_dispatch_searched(scenario)
+    best, extras = solve(scenario), {}
+    if search_dispatch:
+        following = solve(scenario.with_overrides({"dispatch": None}), " with load following")
+        best = min(best, following, key=_rank)
+        extras["load_following"] = _alternative(following) | {"saving_share": _saving(best, following)}
+    design = _following(scenario, best.design) if search_dispatch else best.design
+    summary, tables = examine(scenario, design)
+    if limit_costs:
+        extras["limit_costs"] = {}
+        for key, limit in summary["limits"].items():
+            eased = _eased(key, limit["limit"])
+            without = min(solve(scenario.with_overrides({f"limits.{key}": eased}), f" without {key}"), best, key=_rank)
+            extras["limit_costs"][key] = _alternative(without) | {
+                "eased_to": eased,
+                "saving_share": _saving(without, best),
+            }
+
+    options = {
+        "optimizer": optimizer if isinstance(optimizer, str) else getattr(optimizer, "__name__", "custom"),
+        "population": population,
+        "iterations": iterations,
+        "seed": seed,
+        "refine": refine,
+        "effort": plan.effort,
+    }
+    summary |= extras | {
+        "search": options | {"years_simulated": sum(run.years for run in runs)},
+        "warnings": edge_warnings(scenario, design),
+    }
+    options |= {"search_dispatch": search_dispatch, "limit_costs": limit_costs}
+    return DesignResult._of("size", scenario, summary, options, tables | _convergence(runs[0]))
+
+
+def with_dispatch_searched(scenario: Scenario) -> Scenario:
+    """Give each dispatch setting its whole range, unless the scenario gives it one."""
+    battery = scenario.settings.battery
+    if battery is None or scenario.settings.generator is None:
+        raise InputError(
+            f"{scenario.origin}: the dispatch settings share work between battery and generator, and it lacks one. "
+            "Add it, or do not search the dispatch."
+        )
+    socs = [battery.min_soc, battery.max_soc]
+    whole = dict(zip(DISPATCH_SETTINGS, (socs, socs, [0, 1]), strict=True))
+    return scenario.with_overrides(
+        {scenario_key(name): whole[name] for name in whole if name not in scenario.space.names}
+    )
+
+
+def edge_warnings(scenario: Scenario, design: Design) -> list[str]:
+    space, warnings = scenario.space, []
+    for name, low, high, numerator, denominator, *_ in zip(space.names, *space.axes, strict=True):
+        gap = high - getattr(design, name)
+        if name in SIZES.values() and (gap <= EDGE * (high - low) or gap < 0.999 * numerator / denominator):
+            warnings.append(
+                f"{scenario_key(name)} ended at {getattr(design, name):g}, the top of its range [{low:g}, {high:g}]. "
+                "A larger size may be better: raise the range."
+            )
+    return warnings
+
+
+def _following(scenario: Scenario, design: Design) -> Design:
+    """Spell out load following, where the scenario's own dispatch settings would otherwise apply."""
+    if design.charge_fraction is not None:
+        return design
+    min_soc = scenario.system.battery.min_soc
+    return Design(*(getattr(design, name) for name in SIZES.values()), min_soc, min_soc, 0.0)
+
+
+def _eased(key: str, limit: float) -> float | None:
+    return min(limit + EASED_BY, 1.0) if key in {"max_lpsp", "max_capacity_shortage"} else OPEN_LIMITS.get(key)
+
+
+def _rank(found: Settled) -> tuple[float, float]:
+    return found.metrics.violation, found.metrics.objective
+
+
+def _alternative(found: Settled) -> dict[str, Any]:
+    design = {name: value for name, value in found.design.to_dict().items() if value is not None}
+    metrics = found.metrics
+    return {"design": design, "objective": metrics.objective, "asc": metrics.asc, "feasible": metrics.violation == 0}
+
+
+def _saving(better: Settled, worse: Settled) -> float | None:
+    """As a share of the worse objective. None unless both are feasible."""
+    comparable = better.metrics.violation == worse.metrics.violation == 0 and worse.metrics.objective > 0
+    return 1 - better.metrics.objective / worse.metrics.objective if comparable else None
+
+
+def _convergence(optimum: Optimum) -> dict[str, Any]:
+    parts = [
+        (
+            np.full(len(years), stage),
+            years,
+            np.where(curve.violation[0] > 0, np.nan, curve.fitness[0]),
+            curve.violation[0],
+        )
+        for stage, (years, curve) in optimum.stages.items()
+    ]
+    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    return (
+        {"convergence": dict(zip(("stage", "evaluations", "objective", "violation"), columns, strict=True))}
+        if parts
+        else {}
+    )
