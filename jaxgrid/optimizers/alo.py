@@ -66,24 +66,29 @@ def walk(words: Array, steps: int, taken: Array) -> Array:
 
     A walk is the bits of one column of `words`, lowest first, with 1 for up.
     """
-    # The depth of a walk is the height of its mirror image. Spare bits become steps down, which add no height.
-    height, depth = _height(jnp.stack([words, ~words], 1) & _first_bits(steps, len(words))[:, None, None])
-    ups = lax.population_count(words & _first_bits(taken, len(words))[:, None]).sum(0, jnp.int32)
+    signs = 2 * (np.arange(256) >> np.arange(8)[:, None] & 1) - 1
+    byte_heights = jnp.asarray(signs.cumsum(0).max(0, initial=0), jnp.int32)
+
+    def prepend(height: Array, word: Array) -> Array:
+        """The highest point of a walk, once 32 more steps are put before it."""
+        for shift in (24, 16, 8, 0):
+            byte = word >> shift & 255
+            height = lax.max(moves.rows(byte_heights, byte), height + 2 * _ones(byte) - 8)
+        return height
+
+    def read(carry: tuple[Array, ...], part: tuple[Array, ...]) -> tuple[tuple[Array, ...], None]:
+        (height, depth, ups), (word, used, passed) = carry, part
+        # Depth is the height of the mirror image. Spare bits become steps down, which add no height.
+        return (prepend(height, word & used), prepend(depth, ~word & used), ups + _ones(word & passed)), None
+
+    zero = jnp.zeros(words.shape[1], jnp.int32)
+    parts = words, _first_bits(steps, len(words)), _first_bits(taken, len(words))
+    height, depth, ups = lax.scan(read, (zero, zero, zero), parts, reverse=True)[0]
     return (2 * ups - taken + depth).astype(float) / (height + depth).astype(float)
 
 
-def _height(words: Array) -> Array:
-    """The highest point of each walk, found from its end backwards a byte at a time."""
-    steps = 2 * (np.arange(256) >> np.arange(8)[:, None] & 1) - 1
-    height_of = jnp.asarray(steps.cumsum(0).max(0, initial=0), jnp.int32)
-
-    def prepend(height: Array, word: Array) -> tuple[Array, None]:
-        for shift in (24, 16, 8, 0):
-            byte = (word >> shift & 255).astype(jnp.int32)
-            height = lax.max(moves.rows(height_of, byte), height + 2 * lax.population_count(byte) - 8)
-        return height, None
-
-    return lax.scan(prepend, jnp.zeros(words.shape[1:], jnp.int32), words, reverse=True)[0]
+def _ones(bits: Array) -> Array:
+    return lax.population_count(bits).astype(jnp.int32)
 
 
 def _first_bits(count: int | Array, words: int) -> Array:

@@ -31,7 +31,7 @@ def apo(dimensions: int, population: int, iterations: int, *, box: tuple[float, 
     """
     moves.require_population("apo", population, 3)
     frame = moves.frame_of(box)
-    scalar, vector = (population, 1), (population, dimensions)
+    scalar, vector = (1, population), (dimensions, population)  # agents last: XLA vectorises along that axis
 
     def ask(key: Array, state: Population) -> tuple[Array, Population]:
         u = moves.draw(
@@ -48,12 +48,12 @@ def apo(dimensions: int, population: int, iterations: int, *, box: tuple[float, 
             escape=scalar,
             repair=(3, *vector),
         )
-        x, own = state.position, jnp.arange(population)
+        x, own = state.position.T, jnp.arange(population)
         remaining = 1 - moves.progress(state.iteration + 1, iterations)
         # No agent both flies and dives, so the two can share a partner and a Lévy step.
-        partner = rows(x, *moves.distinct(u.partner, population, own))
-        b, c = (rows(x, index) for index in moves.distinct(u.group, population, own))
-        p, q = (rows(x, index) for index in moves.distinct(u.pair, population))
+        partner = rows(state.position, *moves.distinct(u.partner, population, own)).T
+        b, c = (rows(state.position, index).T for index in moves.distinct(u.group, population, own))
+        p, q = (rows(state.position, index).T for index in moves.distinct(u.pair, population))
         levy = moves.levy(u.levy)
 
         noise = jnp.where(u.noise[0] > 0.95, frame.unit * moves.normal(u.noise[1]), 0)
@@ -68,7 +68,7 @@ def apo(dimensions: int, population: int, iterations: int, *, box: tuple[float, 
         first = _redraw(jnp.where(flying, search, gather), u.repair[0])
         second = _redraw(jnp.where(flying, swoop, intensify), u.repair[1])
         third = jnp.where(flying, first, _redraw(escape, u.repair[2]))  # a flyer has only two: it repeats one
-        return jnp.concatenate([first, second, third]), state
+        return jnp.concatenate([first, second, third], 1).T, state
 
     def tell(state: Population, candidates: Array, fitness: Array) -> Population:
         after = state

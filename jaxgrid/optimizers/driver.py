@@ -55,8 +55,7 @@ def run(
     def advance(carry: tuple[Any, Best], number: Array) -> tuple[tuple[Any, Best], Score]:
         state, best = carry
         candidates, state = optimizer.ask(jax.random.fold_in(key, number), state)
-        # A user's optimizer may stray, and a negative size must never reach the model.
-        candidates = jnp.clip(jnp.nan_to_num(candidates), 0, 1).astype(best.position.dtype)
+        candidates = _inside(candidates).astype(best.position.dtype)
         rated = rate(candidates)
         slopes = (gradient(candidates),) if optimizer.uses_gradient and gradient else ()
         state = optimizer.tell(state, candidates, rated.fitness, *slopes)
@@ -68,8 +67,9 @@ def run(
     if state is None:
         state = optimizer.init(jax.random.fold_in(key, 0))
     if optimizer.start:
-        rated = rate(state.position)
-        first = best_of(state.position, rated)
+        position = _inside(state.position)
+        rated = rate(position)
+        first = best_of(position, rated)
         state = optimizer.start(state, rated.fitness)
     else:
         dimensions = jax.eval_shape(optimizer.ask, key, state)[0].shape[1]
@@ -87,6 +87,11 @@ def batch_sizes(optimizer: Optimizer, iterations: int) -> list[int]:
     state = jax.eval_shape(optimizer.init, key)
     asked = jax.eval_shape(optimizer.ask, key, state)[0].shape[0]
     return ([state.position.shape[0]] if optimizer.start else []) + [asked] * _rounds(optimizer, iterations)
+
+
+def _inside(points: Array) -> Array:
+    """A user's optimizer may stray, and a negative size must never reach the model."""
+    return jnp.clip(jnp.nan_to_num(points), 0, 1)
 
 
 def _rounds(optimizer: Optimizer, iterations: int) -> int:
