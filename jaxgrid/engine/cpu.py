@@ -91,7 +91,7 @@ def _fused(tree: Any) -> Any:
     for first in range(0, len(leaves), FUSED_OUTPUTS):
         group = tuple(lax.broadcast(leaf, (2,)) for leaf in leaves[first : first + FUSED_OUTPUTS])
         fused += lax.reduce(group, tuple(leaf.dtype.type(0) for leaf in group), lambda _, last: last, (0,))
-    return structure.unflatten(fused)
+    return jax.tree.unflatten(structure, fused)
 
 
 def _split(tree: Any, own_rank: int) -> tuple[list[Array], list[Array], Callable[[Array, Array], Any]]:
@@ -101,7 +101,7 @@ def _split(tree: Any, own_rank: int) -> tuple[list[Array], list[Array], Callable
 
     def join(common: Array, own: Array) -> Any:
         supplies = [iter(() if pack is None else jnp.unstack(pack)) for pack in (common, own)]
-        return structure.unflatten(next(supplies[flag]) for flag in is_own)
+        return jax.tree.unflatten(structure, [next(supplies[flag]) for flag in is_own])
 
     common = [leaf for leaf, flag in zip(leaves, is_own, strict=True) if not flag]
     return common, [leaf for leaf, flag in zip(leaves, is_own, strict=True) if flag], join

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.inputs.fields import Table
 from jaxgrid.inputs.schema import Settings
+from jaxgrid.inputs.site import Site
 from jaxgrid.inputs.text import read_text
 
 Document = dict[str, Any]  # a scenario's tables as TOML gives them, with paths made absolute
@@ -99,9 +100,15 @@ def validated(document: Document, origin: str) -> Settings:
         raise InputError(f"{origin}: {_describe(faults[0])}") from None
 
 
+def has_resource(site: Site, component: str) -> bool:
+    """Whether the site has the data that a component runs on."""
+    feeds = {"pv": (site.panel_w_m2, site.pv_output), "wind": (site.wind_m_s, site.wind_output)}
+    return component not in feeds or any(series is not None for series in feeds[component])
+
+
 def known_keys(table: type[Table] = Settings, prefix: str = "") -> dict[str, Any]:
     """Every "table.key", with its pydantic field."""
-    keys = {}
+    keys: dict[str, Any] = {}
     for name, field in table.model_fields.items():
         kinds = (field.annotation, *get_args(field.annotation))
         inner = next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Table)), None)

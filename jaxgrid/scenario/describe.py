@@ -7,11 +7,12 @@ import jax
 import numpy as np
 
 from jaxgrid.engine.devices import map_rows
+from jaxgrid.inputs.settings import has_resource
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.design import SIZES
 from jaxgrid.model.resources import Conditions, conditions
 from jaxgrid.model.system import HOURS_PER_YEAR, System
-from jaxgrid.scenario.scenario import Scenario, has_resource
+from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import ranges, size_key
 from jaxgrid.scenario.system import build_system
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from jaxgrid.inputs.assemble import read_site
-from jaxgrid.inputs.settings import Document, anchored, overridden, read_document, validated
+from jaxgrid.inputs.settings import Document, anchored, has_resource, overridden, read_document, validated
 from jaxgrid.model.design import SIZES
-from jaxgrid.scenario.scenario import Scenario, has_resource
+from jaxgrid.scenario.scenario import Scenario
 
 Source = str | PathLike[str] | Mapping[str, Any] | None
 SCALE_KEYS = {"irradiance_scale", "wind_scale", "scale"}  # these describe the study, and the rest the file

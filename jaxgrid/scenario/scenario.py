@@ -10,7 +10,7 @@ import jax
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.assemble import read_site, site_key
 from jaxgrid.inputs.schema import Settings
-from jaxgrid.inputs.settings import Document, overridden, validated
+from jaxgrid.inputs.settings import Document, has_resource, overridden, validated
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.design import SIZES
 from jaxgrid.model.system import System
@@ -93,11 +93,6 @@ class Scenario:
                 f"{self.origin}: it has {component} but no {data} data. Give a weather file that holds it, "
                 f"set {component}.output, or leave {component} out with {component}.size_kw = 0."
             )
-
-
-def has_resource(site: Site, component: str) -> bool:
-    feeds = {"pv": (site.panel_w_m2, site.pv_output), "wind": (site.wind_m_s, site.wind_output)}
-    return component not in feeds or any(series is not None for series in feeds[component])
 
 
 def _unflatten(_: None, children: tuple[System]) -> Scenario:

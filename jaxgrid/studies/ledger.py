@@ -25,7 +25,7 @@ def cost_table(costs: Costs, metrics: Metrics) -> dict[str, Any]:
     return {"component": names, **columns, "total": sum(columns.values()), "life_years": life_years}
 
 
-def cash_flow(system: System, costs: Costs, metrics: Metrics) -> dict[str, np.ndarray]:
+def cash_flow(system: System, costs: Costs, metrics: Metrics) -> dict[str, Any]:
     """Undiscounted payments from year 0. A replacement is entered in the year in which it falls due."""
     money = system.economics
     years = int(money.project_years)

@@ -105,7 +105,8 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
 def _refine(problems: Problems, refinement: Refinement, seeds: np.ndarray, best: Best) -> Outcome:
     """Each leaf of the outcome has the shape (problems, runs, ...)."""
     owner, number = np.divmod(np.arange(problems.size * refinement.runs), refinement.runs)
-    leads = Best(best.position[owner], np.where(number == 0, best.fitness[owner], np.inf), best.violation[owner])
+    leads = jax.tree.map(lambda leaf: leaf[owner], best)
+    leads.fitness[number > 0] = np.inf
     method = Method("de", refinement.population, refinement.generations + 1)
     outcome = run_searches(problems.take(owner), method, np.asarray(seeds)[owner], number + 1, leads)
     return jax.tree.map(lambda leaf: leaf.reshape(problems.size, refinement.runs, *leaf.shape[1:]), outcome)
@@ -116,4 +117,4 @@ def _best_curve(first: Outcome, second: Outcome) -> Score:
     before = (np.broadcast_to(leaf[:, None, -1:], second.curve.fitness[:, :1].shape) for leaf in first.curve)
     fitness, violation = (np.concatenate(pair, 1) for pair in zip(before, second.curve, strict=True))
     leader = np.lexsort((fitness, violation), axis=1)[:, :1]
-    return Score(*(np.take_along_axis(leaf, leader, 1)[:, 0] for leaf in (fitness, violation)))
+    return jax.tree.map(lambda leaf: np.take_along_axis(leaf, leader, 1)[:, 0], Score(fitness, violation))

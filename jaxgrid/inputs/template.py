@@ -1,0 +1,119 @@
+"""The commented scenario that `jaxgrid init` writes. Its values are the schema's own defaults."""
+
+import json
+import os
+from pathlib import Path
+
+from jaxgrid.inputs.assemble import read_site
+from jaxgrid.inputs.settings import anchored, has_resource, known_keys, validated
+
+# By table: its heading's comment, then keys with their comments. A key with a value is an example, commented out.
+TABLES = {
+    "pv": (
+        "Delete a component's table to leave it out.",
+        [
+            ("size_kw = [0, 500]", "a number fixes it, a range searches it; by default it follows from the load"),
+            ("unit_kw = 0.45", "search whole modules"),
+            ("tilt = 20", "degrees from flat, facing the equator"),
+            ("capital_per_kw", "installed"),
+            ("om_per_kw_year", ""),
+            ("lifetime_years", ""),
+            ("derate", "what is left after dust, wiring and mismatch"),
+        ],
+    ),
+    "wind": (
+        "",
+        [
+            ("size_kw = [0, 500]", ""),
+            ("unit_kw = 100", "search whole turbines"),
+            ('power_curve = "turbine.csv"', "the maker's m/s and kW, for one turbine"),
+            ("capital_per_kw", ""),
+            ("om_per_kw_year", ""),
+            ("lifetime_years", ""),
+            ("hub_height_m", ""),
+        ],
+    ),
+    "battery": (
+        "",
+        [
+            ("size_kwh = [0, 2000]", ""),
+            ("capital_per_kwh", ""),
+            ("om_per_kwh_year", ""),
+            ("lifetime_years", ""),
+            ("lifetime_cycles", "whichever life ends first"),
+            ("min_soc", "a fraction, like every share in this file"),
+        ],
+    ),
+    "generator": (
+        "",
+        [
+            ("size_kw = [0, 200]", ""),
+            ("capital_per_kw", ""),
+            ("om_per_kw_hour", "per kW of size, for each running hour"),
+            ("lifetime_hours", ""),
+            ("min_load", "share of its size"),
+            ("fuel_per_kwh", "litres per kWh made"),
+            ("fuel_per_rated_kwh", "litres an hour per kW of size, while it runs"),
+        ],
+    ),
+    "inverter": ("It is rated at the peak load.", [("efficiency", ""), ("capital_per_kw", "")]),
+    "economics": (
+        "",
+        [("project_years", ""), ("interest_rate", "real: net of inflation"), ("fuel_price", "per litre, delivered")],
+    ),
+    "limits": (
+        "",
+        [
+            ("max_lpsp", "share of the year's demand that may go unserved"),
+            ("min_renewable_fraction = 0.7", ""),
+            ("max_excess_ratio = 0.2", "share of the energy made that may be spilt"),
+        ],
+    ),
+}
+SAMPLE_WEATHER = ('file = "pvlib:703165TY.csv"', "a sample (Sand Point, Alaska): put your own weather file here")
+SAMPLE_DAY_KW = [20, 18, 17, 17, 18, 22, 30, 36, 35, 33, 32, 33, 34, 33, 32, 33, 37, 45, 52, 54, 50, 42, 32, 24]
+
+
+def scenario_text(file: Path, weather: Path | None, load: Path | None) -> str:
+    """A scenario for `file` that runs as it stands. Samples stand in for inputs that are not given."""
+    tables = {name: {"file": path} for name, path in (("weather", weather), ("load", load)) if path}
+    site = read_site(validated(anchored(tables, Path.cwd()), str(file)))
+    unfed = [name for name in TABLES if weather and not has_resource(site, name)]
+
+    lines = [
+        "# A jaxgrid scenario. Prices are typical figures in US dollars: replace them with your own, in any one currency.",
+        "# Paths are relative to this file. docs/scenario.md lists every key.",
+        f"name = {_quoted(file.stem)}",
+        "\n[weather]",
+        _file_line(weather, file) if weather else _line(*SAMPLE_WEATHER),
+        "\n[load]",
+        _file_line(load, file) if load else '# file = "meter.csv"  # use this in place of the synthetic day below',
+        *([] if load else [f"daily_kw = {SAMPLE_DAY_KW}"]),
+        _line('# unit = "kW"', "W, kW, MW, Wh or kWh, where the file does not say"),
+        _line("# scale = 1.2", "for growth"),
+    ]
+    for name, (comment, keys) in TABLES.items():
+        table = [_line(f"[{name}]", "The weather file has no data for this." if name in unfed else comment)]
+        table += [_line(_entry(name, key), note) for key, note in keys]
+        lines += ["", *(f"# {line.removeprefix('# ')}" if name in unfed else line for line in table)]
+    return "\n".join(lines) + "\n"
+
+
+def _entry(table: str, key: str) -> str:
+    return f"# {key}" if "=" in key else f"{key} = {known_keys()[f'{table}.{key}'].default:g}"
+
+
+def _line(entry: str, comment: str) -> str:
+    return f"{entry:<30}  # {comment}" if comment else entry
+
+
+def _file_line(path: Path, scenario: Path) -> str:
+    try:
+        path = Path(os.path.relpath(path.resolve(), scenario.resolve().parent))
+    except ValueError:  # on another drive
+        path = path.resolve()
+    return f"file = {_quoted(path.as_posix())}"
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)  # a JSON string is a TOML string
