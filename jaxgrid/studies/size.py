@@ -8,7 +8,7 @@ from jaxgrid.errors import InputError
 from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.scenario.space import scenario_key
+from jaxgrid.scenario.space import Space, scenario_key
 from jaxgrid.studies.optimum import Optimum, Plan, Progress, checked_seed, find_optima
 from jaxgrid.studies.search import Problem, Problems
 from jaxgrid.studies.settle import Settled
@@ -76,7 +76,7 @@ def size(
     }
     summary |= extras | {
         "search": options | {"years_simulated": sum(run.years for run in runs)},
-        "warnings": edge_warnings(scenario, design),
+        "warnings": edge_warnings(scenario.space, design),
     }
     options |= {"search_dispatch": search_dispatch, "limit_costs": limit_costs}
     return DesignResult._of("size", scenario, summary, options, tables | _convergence(runs[0]))
@@ -97,8 +97,8 @@ def with_dispatch_searched(scenario: Scenario) -> Scenario:
     )
 
 
-def edge_warnings(scenario: Scenario, design: Design) -> list[str]:
-    space, warnings = scenario.space, []
+def edge_warnings(space: Space, design: Design) -> list[str]:
+    warnings = []
     for name, low, high, numerator, denominator, *_ in zip(space.names, *space.axes, strict=True):
         gap = high - getattr(design, name)
         if name in SIZES.values() and (gap <= EDGE * (high - low) or gap < 0.999 * numerator / denominator):
