@@ -19,9 +19,14 @@ _HOMES = {
     "evaluate": "studies.evaluate",
     "simulate": "studies.simulate",
     "size": "studies.size",
+    "compare": "studies.compare",
+    "sweep": "studies.sweep",
+    "pareto": "studies.pareto",
     "Result": "studies.result",
     "load_result": "studies.stored",
     "write_report": "report.page",
+    "figure": "report.figures",
+    "figure_names": "report.figures",
 }
 __all__ = list(_HOMES)
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from jaxgrid import __version__
-from jaxgrid.cli import bench, check, design
+from jaxgrid.cli import bench, check, design, report
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -33,6 +33,7 @@ for command in (
     design.simulate,
     check.check,
     check.init,
+    report.report,
     bench.bench,
 ):
     app.command()(command)

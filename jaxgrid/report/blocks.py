@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
 
 
 class Text(NamedTuple):
@@ -46,8 +46,9 @@ class Chart(NamedTuple):
     """A named figure, drawn only when asked for."""
 
     name: str
+    title: str
     caption: str
-    draw: Callable[["Figure"], None]
+    draw: Callable[["Axes"], None]
     on_page: bool = True
 
 

@@ -1,16 +1,19 @@
-"""The sections of each study's report."""
+"""Which sections each study's report has."""
 
-from jaxgrid.report import words
-from jaxgrid.report.blocks import Bullets, Section, Table, Text
+from jaxgrid.report import design
+from jaxgrid.report.blocks import Section
+from jaxgrid.report.inputs import inputs_section
 from jaxgrid.studies.result import Result
+
+REPORTS = {
+    "size": ("Microgrid sizing", design.sections),
+    "simulate": ("Microgrid simulation", design.sections),
+}
+
+
+def subject(result: Result) -> str:
+    return REPORTS.get(result.study, (result.study,))[0]
 
 
 def contents(result: Result) -> list[Section]:
-    summary = result.summary
-    sections = []
-    if "diesel_only" in summary and "design" in summary:
-        broken = "" if summary["feasible"] else f"This design breaks {words.broken_limits(summary)}."
-        answer = [Text(broken, "alert"), Text(words.design_phrase(summary["design"]), "lead")]
-        sections.append(Section("The design", [*answer, Text(words.diesel_sentence(summary))]))
-    site = Table("The site", (), words.site_rows(result.scenario["site"]), "<><")
-    return [*sections, Section("Inputs", [Bullets("Warnings", summary["warnings"], "caution"), site])]
+    return [*(REPORTS[result.study][1](result) if result.study in REPORTS else []), inputs_section(result)]

@@ -34,6 +34,7 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "name": scenario.name,
         "synthetic": scenario.synthetic,
         "site": site_totals(scenario),
+        "latitude": scenario.site.latitude,
         "sources": scenario.site.sources,
         "notes": scenario.notes,
         "warnings": scenario.warnings,

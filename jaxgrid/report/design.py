@@ -1,0 +1,255 @@
+"""The report of one design: the answer in plain words, then its limits, costs, year and search."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from jaxgrid.report import inputs, money, operation, site, style, words
+from jaxgrid.report.blocks import Block, Chart, Section, Table, Text, Tile, Tiles
+from jaxgrid.report.words import amount, exact, percent
+from jaxgrid.studies.result import Result
+
+LIMIT_NAMES = {
+    "max_lpsp": "unmet load",
+    "min_renewable_fraction": "renewable share",
+    "max_excess_ratio": "excess energy",
+    "max_capacity_shortage": "capacity shortage",
+    "max_co2_kg": "CO₂ a year",
+}
+SIZE_NOUNS = {"pv_kw": "solar PV", "wind_kw": "wind", "battery_kwh": "battery", "generator_kw": "diesel generator"}
+STAGE_NAMES = {"search": "Search", "refine": "Refinement"}
+
+
+def sections(result: Result) -> list[Section]:
+    return [
+        _answer(result),
+        _rules(result),
+        money.money_section(result),
+        operation.operation_section(result),
+        operation.weeks_section(result),
+        site.site_section(result),
+        *([_search(result)] if "search" in result.summary else []),
+    ]
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def design_words(design: dict[str, Any]) -> str:
+    parts = [
+        f"{amount(design[name])} {words.SIZE_NAMES[name][1]} of {noun}"
+        for name, noun in SIZE_NOUNS.items()
+        if design[name]
+    ]
+    return listed(parts) or "no equipment at all"
+
+
+def size_tiles(design: dict[str, Any], units: dict[str, Any]) -> Tiles:
+    tiles = []
+    for name, (label, unit) in words.SIZE_NAMES.items():
+        count = units.get(name) if design[name] else None
+        note = f"{count['count']:,} × {count['size']:g} {unit}" if count else ""
+        value = f"{exact(design[name])} {unit}" if design[name] else "none"
+        tiles.append(Tile(label, value, note, style.COLOURS[name.split("_")[0]]))
+    return Tiles(tiles)
+
+
+def _answer(result: Result) -> Section:
+    summary, settings = result.summary, result.scenario["settings"]
+    metrics, years, sized = summary["metrics"], settings["economics"]["project_years"], result.study == "size"
+    aim = inputs.objective_name(settings)
+    if not sized:
+        title, opening = "The design as given", "This design has"
+    elif not summary["feasible"]:
+        title, opening = "No design met the limits", "The nearest design, which is not a recommendation, has"
+    elif aim == "objective":
+        title, opening = "The answer", "The best design found within the limits has"
+    else:
+        title, opening = "The answer", f"Within the limits, the design found with the lowest {aim} has"
+    cost = (
+        f"It costs {amount(summary['details']['investment'])} to build. Spread with fuel, upkeep and replacements over "
+        f"{years} years, it comes to {amount(metrics['asc'])} a year."
+    )
+    figures = [
+        Tile("Annual cost", amount(metrics["asc"]), f"net present cost {amount(metrics['npc'])}"),
+        Tile("Cost per kWh", money.cost_per_kwh(metrics), "levelised (LCOE)"),
+        Tile("Renewable share", percent(metrics["renewable_fraction"]), "of the energy served"),
+        Tile("Load served", percent(1 - metrics["lpsp"]), f"of {amount(summary['details']['load_kwh'])} kWh a year"),
+    ]
+    blocks: list[Block] = [
+        Text(_broken(summary, sized), "alert"),
+        Text(f"{opening} {design_words(summary['design'])}. {cost}", "lead"),
+        size_tiles(summary["design"], summary["units"]),
+        Tiles(figures),
+        Text(_service(summary)),
+        Text(_against_diesel(summary, years) if summary["feasible"] else ""),
+        Text(inputs.weights_sentence(settings)),
+        inputs.cautions(result),
+    ]
+    return Section(title, blocks)
+
+
+def _limit_value(key: str, value: float) -> str:
+    return f"{amount(value)} kg" if key == "max_co2_kg" else percent(value)
+
+
+def _bound(key: str, limit: float) -> str:
+    return f"{'at least' if key.startswith('min_') else 'at most'} {_limit_value(key, limit)}"
+
+
+def _reached(key: str, limit: dict[str, Any]) -> str:
+    """With more digits where rounding would hide that the limit is broken."""
+    text = _limit_value(key, limit["value"])
+    if limit["met"] or text != _limit_value(key, limit["limit"]):
+        return text
+    return f"{limit['value']:,.9g} kg" if key == "max_co2_kg" else f"{100 * limit['value']:.7g}%"
+
+
+def _broken(summary: dict[str, Any], sized: bool) -> str:
+    if summary["feasible"]:
+        return ""
+    faults = [
+        f"its {LIMIT_NAMES[key]} is {_reached(key, limit)} and must be {_bound(key, limit['limit'])}"
+        for key, limit in summary["limits"].items()
+        if not limit["met"]
+    ]
+    mend = " Ease a limit or widen the size ranges, and size again." if sized else ""
+    return f"The design below does not meet the limits: {'; '.join(faults)}.{mend}"
+
+
+def _service(summary: dict[str, Any]) -> str:
+    metrics, details = summary["metrics"], summary["details"]
+    if not details["unmet_hours"]:
+        return "In the simulated year it serves the whole load at all times."
+    return (
+        f"In the simulated year it leaves {amount(metrics['unmet_kwh'])} kWh unserved, {percent(metrics['lpsp'])} of "
+        f"the load. It falls short for {amount(details['unmet_hours'])} h in all, and for "
+        f"{amount(details['longest_shortfall_hours'])} h at the longest."
+    )
+
+
+def _against_diesel(summary: dict[str, Any], years: int) -> str:
+    own, diesel = summary["metrics"], summary["diesel_only"]
+    text = f"A diesel generator alone would cost {amount(diesel['asc'])} a year"
+    text += ", though it would serve the whole load. " if own["lpsp"] else ". "
+    if abs(diesel["saving"]) <= 1e-6 * diesel["asc"]:
+        return f"{text}This design costs the same."
+    share = "" if diesel["saving_share"] is None else f" ({percent(abs(diesel['saving_share']))})"
+    text += f"This design costs {amount(abs(diesel['saving']))} a year{share} "
+    text += "less" if diesel["saving"] > 0 else "more"
+    if (litres := diesel["fuel_litres"] - own["fuel_litres"]) >= 1:
+        tonnes = (diesel["co2_kg"] - own["co2_kg"]) / 1000
+        text += f", and each year avoids {amount(litres)} litres of fuel and {amount(tonnes)} tonnes of CO₂"
+    if diesel["payback_years"] is None:
+        return f"{text}. It does not pay back within the {years} years."
+    if not diesel["payback_years"]:
+        return f"{text}. It needs no more money at the start."
+    rate = "" if diesel["irr"] is None else f"; the internal rate of return is {percent(diesel['irr'])}"
+    return f"{text}. The extra outlay is paid back in {diesel['payback_years']:.1f} years, not counting interest{rate}."
+
+
+def _rules(result: Result) -> Section:
+    summary, aim = result.summary, inputs.objective_name(result.scenario["settings"])
+    rows = [
+        [
+            LIMIT_NAMES[key][0].upper() + LIMIT_NAMES[key][1:],
+            _bound(key, limit["limit"]),
+            _reached(key, limit),
+            "broken" if not limit["met"] else "met, binding" if limit["binding"] else "met",
+        ]
+        for key, limit in summary["limits"].items()
+    ]
+    binding = "A binding limit is one that the design only just meets, so easing it may lower the cost."
+    blocks: list[Block] = [
+        Table("", ["Limit", "Asked", "Reached", "State"], rows, "<>><"),
+        Text(binding if any("binding" in row[3] for row in rows) else "", "note"),
+        _limit_costs(summary, aim),
+        Text(_dispatch(result)),
+        Text(_dispatch_saving(summary, aim)),
+    ]
+    return Section("Limits and dispatch", blocks)
+
+
+def _limit_costs(summary: dict[str, Any], aim: str) -> Table:
+    rows = []
+    for key, cost in summary.get("limit_costs", {}).items():
+        change = f"no limit on {LIMIT_NAMES[key]}"
+        if key in {"max_lpsp", "max_capacity_shortage"}:
+            change = f"{LIMIT_NAMES[key]} up to {percent(cost['eased_to'])}"
+        share = cost["saving_share"]
+        saving = "nothing" if share is not None and share < 1e-4 else percent(share)
+        outcome = [saving, amount(cost["asc"]), design_words(cost["design"])]
+        rows.append([change, *(outcome if cost["feasible"] else ["", "", "still none found"])])
+    return Table(
+        "What each limit costs", ["Sized again with", f"Saving in {aim}", "Annual cost", "Design"], rows, "<>><"
+    )
+
+
+def _dispatch(result: Result) -> str:
+    design = result.summary["design"]
+    if not (design["battery_kwh"] and design["generator_kw"]):
+        return ""
+    floor = result.scenario["settings"]["battery"]["min_soc"]
+    if max(design["reserve_soc"], design["stop_soc"]) <= floor and not design["charge_fraction"]:
+        return "The generator follows the load: it runs only when the other sources and the battery fall short."
+    start = "when the other sources and the battery fall short"
+    if design["reserve_soc"] > floor:
+        start += f", or to keep the battery at {percent(design['reserve_soc'])}"
+    stop = f" It then runs until the battery is at {percent(design['stop_soc'])}." if design["stop_soc"] > floor else ""
+    charge = f" While running, it adds {percent(design['charge_fraction'])} of the most that the battery could take."
+    keys = ", ".join(f"{name} = {exact(value)}" for name, value in design.items() if name not in SIZE_NOUNS)
+    return (
+        f"The generator starts {start}.{stop}{charge if design['charge_fraction'] else ''} "
+        f"The figures here hold only if the controller is set this way ({keys})."
+    )
+
+
+def _dispatch_saving(summary: dict[str, Any], aim: str) -> str:
+    following = summary.get("load_following")
+    if following is None or not summary["feasible"]:
+        return ""
+    if following["saving_share"] is None:
+        return "No design whose generator only follows the load met the limits."
+    if following["saving_share"] < 1e-4:
+        return "Other dispatch settings were searched, and saved nothing."
+    return (
+        f"Searching these settings saves {percent(following['saving_share'])} of the {aim}. With a generator that only "
+        f"follows the load, the best design found costs {amount(following['asc'])} a year and has "
+        f"{design_words(following['design'])}."
+    )
+
+
+def _search(result: Result) -> Section:
+    search = result.summary["search"]
+    refined = ", then refined its result" if search["refine"] else ""
+    text = (
+        f"The optimizer {search['optimizer']} ran {search['population']:,} agents for {search['iterations']:,} "
+        f"iterations from seed {search['seed']}{refined}. In all, {search['years_simulated']:,} years were simulated. "
+        "A search of this kind does not prove that no better design exists."
+    )
+    blocks: list[Block] = [Text(text)]
+    if "convergence" in result.table_names:
+        draw = partial(_convergence, result.table("convergence"), inputs.objective_name(result.scenario["settings"]))
+        caption = "The best so far. While no design meets the limits, there is no objective to show."
+        blocks.append(Chart("convergence", "Convergence", caption, draw))
+    return Section("The search", blocks)
+
+
+def _convergence(table: Any, aim: str, axes: Axes) -> None:
+    feasible = table["objective"].notna().any()
+    values = table["objective" if feasible else "violation"].to_numpy(float)
+    divisor, unit = style.in_bulk(values)
+    for index, stage in enumerate(table["stage"].unique()):
+        rows = np.flatnonzero(table["stage"] == stage)
+        rows = np.arange(max(rows[0] - 1, 0), rows[-1] + 1)  # joined to the stage before
+        look: dict[str, Any] = style.series_style(index) | {
+            "label": STAGE_NAMES.get(stage, stage),
+            "marker": "o",
+            "markevery": [-1],
+        }
+        axes.step(table["evaluations"].to_numpy()[rows], values[rows] / divisor, where="post", **look)
+    axes.set(xscale="log", xlabel="Designs evaluated", ylabel=f"Best {aim}{unit}" if feasible else "Least violation")
+    style.legend(axes)

@@ -1,0 +1,89 @@
+"""A result's figures: as Matplotlib objects, as files, and as images for the page."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from io import BytesIO, StringIO
+from pathlib import Path
+from urllib.parse import quote
+
+from matplotlib.figure import Figure
+
+from jaxgrid.errors import InputError, suggest
+from jaxgrid.report import style
+from jaxgrid.report.blocks import Chart
+from jaxgrid.report.contents import contents
+from jaxgrid.studies.folder import claimed, refuse_existing, write_files
+from jaxgrid.studies.result import Result
+
+PAGE_DPI = 220
+# Without a date, the same result gives the same bytes.
+METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+
+def figure_names(result: Result) -> tuple[str, ...]:
+    """The figures that `result` has. They depend on the study, the components and the weather series."""
+    return tuple(_charts(result))
+
+
+def figure(result: Result, name: str) -> Figure:
+    """One of `figure_names`, a journal column wide. Change it as any Matplotlib figure, and write it with `savefig`."""
+    charts = _charts(result)
+    if name not in charts:
+        raise InputError(f"This {result.study} result has no figure {name!r}. {suggest(name, charts)}")
+    return _draw(result, charts[name])
+
+
+def checked_formats(text: str) -> list[str]:
+    formats = list(dict.fromkeys(word.strip().lower() for word in text.split(",")))
+    for kind in formats:
+        if kind not in METADATA:
+            raise InputError(f"--figures: {kind!r} is not a format. {suggest(kind, METADATA)}")
+    return formats
+
+
+def export_figures(result: Result, folder: Path, formats: Sequence[str], *, overwrite: bool = False) -> int:
+    """Write every figure into `folder`, in each format, and return how many there are.
+
+    A file that would change is refused unless `overwrite`: it may have been retouched.
+    """
+    charts, files = _charts(result), {}
+    for name, chart in charts.items():
+        drawn = _draw(result, chart)
+        for kind in formats:
+            drawn.savefig(content := BytesIO(), format=kind, metadata=METADATA[kind])
+            files[f"{name}.{kind}"] = content.getvalue()
+    with claimed(folder.parent):
+        folder.mkdir(exist_ok=True)
+        same = {name for name in files if (folder / name).is_file() and (folder / name).read_bytes() == files[name]}
+        if not overwrite:
+            refuse_existing(folder, [name for name in files if name not in same])
+        write_files(folder, {name: partial(Path.write_bytes, data=data) for name, data in files.items()})
+    return len(charts)
+
+
+def page_image(result: Result, chart: Chart) -> str:
+    """The figure as an SVG data address."""
+    text = StringIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")  # browsers do
+        _draw(result, chart).savefig(text, format="svg", dpi=PAGE_DPI)
+    svg = re.sub(r"^.*?(?=<svg)|<metadata>.*?</metadata>", "", text.getvalue(), flags=re.DOTALL)
+    svg = re.sub(r' d="[^"]*"', lambda path: re.sub(r"(?<=\.\d\d)\d+| (?=\n)", "", path[0]), svg)
+    return "data:image/svg+xml," + quote(re.sub(r"\s+", " ", svg), safe=" /=:;,()+")
+
+
+def _charts(result: Result) -> dict[str, Chart]:
+    return {block.name: block for section in contents(result) for block in section.blocks if isinstance(block, Chart)}
+
+
+def _draw(result: Result, chart: Chart) -> Figure:
+    with style.styled():
+        drawn = style.StyledFigure((style.WIDTH_IN, style.HEIGHT_IN), layout="constrained")
+        chart.draw(drawn.subplots())
+        for axes in drawn.axes:
+            style.plain_ticks(axes)
+        if synthetic := " and ".join(result.scenario["synthetic"]):
+            drawn.supxlabel(f"Synthetic {synthetic}", x=0.99, ha="right", fontsize=6.5, color=style.MUTED)
+    return drawn

@@ -1,0 +1,91 @@
+"""Every input and assumption behind a result. Each report ends with them."""
+
+import json
+from typing import Any
+
+from jaxgrid.report import words
+from jaxgrid.report.blocks import Block, Bullets, Section, Table, Text
+from jaxgrid.studies.result import Result, versions
+
+MOST_VALUES = 48  # of a list; result.json has them all
+
+
+def cautions(result: Result) -> Bullets:
+    """What a reader must know before trusting the answer."""
+    scenario, items = result.scenario, list(result.summary["warnings"])
+    if scenario["defaults"]:
+        items.append(
+            f"Not every price and rate is this site's own: {len(scenario['defaults'])} were left at a general default. "
+            "They are listed under Inputs and assumptions."
+        )
+    return Bullets("Read this first", items, "caution")
+
+
+def objective_name(settings: dict[str, Any]) -> str:
+    aim = settings["objective"]
+    if aim["minimize"] == "lcoe":
+        return "cost per kWh"
+    return "annual cost" if (aim["cost_weight"], aim["co2_weight"]) == (1, 0) else "objective"
+
+
+def weights_sentence(settings: dict[str, Any]) -> str:
+    """What a weighted objective means in money."""
+    aim, price = settings["objective"], settings["economics"]["co2_price_per_tonne"]
+    if objective_name(settings) != "objective":
+        return ""
+    cost, co2 = aim["cost_weight"], aim["co2_weight"]
+    if not co2:
+        return f"The objective is {cost:g} × the annual cost."
+    if not cost:
+        return f"The objective is {co2:g} × the kg of CO₂ a year: cost plays no part in it."
+    paid = (
+        f", on top of the {price:g} per tonne that the costs include" if price else ", which the costs do not include"
+    )
+    return (
+        f"The objective is {cost:g} × the annual cost + {co2:g} × the kg of CO₂ a year. That weight acts as a CO₂ "
+        f"price of {words.amount(1000 * co2 / cost)} per tonne{paid}."
+    )
+
+
+def inputs_section(result: Result) -> Section:
+    scenario = result.scenario
+    site = [[label, f"{value} {unit}"] for label, value, unit in words.site_rows(scenario["site"])]
+    site = [[label, value.replace("% ", "%, ")] for label, value in site]
+    blocks: list[Block] = [
+        Text(words.synthetic_notice(scenario), "synthetic"),
+        Table("The site's year", (), site, "<<"),
+    ]
+    for source in scenario["sources"]:
+        rows = [*words.source_rows(source), ["SHA-256", source["sha256"] or "none"]]
+        blocks.append(Table(f"Source: {source['role']}", (), rows, "<<", half=True))
+    blocks += [
+        Bullets("Assumed while reading", scenario["notes"]),
+        _settings_table(
+            "Defaults to replace with your own figures (prices in US dollars)", scenario["defaults"], False
+        ),
+        Text("Every setting follows, under its name in the scenario file. A size in brackets is a range.", "note"),
+        *(
+            _settings_table(f"[{name}]", table)
+            for name, table in scenario["settings"].items()
+            if isinstance(table, dict)
+        ),
+        _settings_table(f"Options of {result.study}", result.options),
+        _settings_table("Versions", result._versions or versions()),
+    ]
+    return Section("Inputs and assumptions", blocks)
+
+
+def _settings_table(title: str, values: dict[str, Any], half: bool = True) -> Table:
+    return Table(title, (), [[key, setting(value)] for key, value in values.items()], "<<", half=half)
+
+
+def setting(value: Any) -> str:
+    """Much as it is written in a scenario file."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {setting(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        rest = [f"… {len(value):,} in all"] if len(value) > MOST_VALUES else []
+        return "[" + ", ".join([*map(setting, value[:MOST_VALUES]), *rest]) + "]"
+    if isinstance(value, float):
+        return words.exact(value)
+    return "none" if value is None else value if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,72 @@
+"""The simulated year's calendar, and figures of a series against it."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from jaxgrid.report.style import legend
+
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+MONTH_STARTS = np.cumsum(MONTH_DAYS) - MONTH_DAYS
+MONTH_OF_DAY = np.repeat(np.arange(12), MONTH_DAYS)
+MID_SEASON_MONTHS = (0, 3, 6, 9)
+NORTHERN_SEASONS = ("Winter", "Spring", "Summer", "Autumn")
+SEASONLESS_DEGREES = 10  # nearer the equator, "winter" would mislead
+
+
+def season_name(scenario: dict[str, Any], month: int) -> str:
+    """The season around a month counted from 0, or nothing where the latitude does not tell."""
+    latitude = scenario.get("latitude")
+    if latitude is None or abs(latitude) < SEASONLESS_DEGREES:
+        return ""
+    return NORTHERN_SEASONS[((month + 1) // 3 + 2 * (latitude < 0)) % 4]
+
+
+def date_name(day: int) -> str:
+    month = MONTH_OF_DAY[day]
+    return f"{day - MONTH_STARTS[month] + 1} {MONTHS[month]}"
+
+
+def by_day(series: Any) -> np.ndarray:
+    """A row for each day, whatever the step."""
+    return np.asarray(series, float).reshape(365, -1)
+
+
+def monthly_sums(daily: np.ndarray) -> np.ndarray:
+    return np.add.reduceat(daily, MONTH_STARTS)
+
+
+def monthly_means(series: Any) -> np.ndarray:
+    return monthly_sums(by_day(series).mean(1)) / MONTH_DAYS
+
+
+def month_axis(axes: Axes) -> None:
+    """For values at 0 to 11."""
+    axes.set_xticks(range(12), [month[0] for month in MONTHS])
+    axes.set(xlim=(-0.6, 11.6), xlabel="Month")
+
+
+def day_axis(axes: Axes) -> None:
+    """For values from day 0 to day 365."""
+    axes.set_xticks(MONTH_STARTS + MONTH_DAYS / 2, [month[0] for month in MONTHS])
+    axes.set_xticks([*MONTH_STARTS, 365], minor=True)
+    axes.tick_params(axis="x", length=0, pad=5)
+    axes.tick_params(axis="x", which="minor", length=3)
+    axes.set(xlim=(0, 365), xlabel="Month")
+
+
+def draw_year(series: Any, label: str, colour: str, axes: Axes) -> None:
+    """Every step, under each day's mean."""
+    days = by_day(series)
+    axes.plot(np.arange(days.size) / days.shape[1], days.ravel(), color=colour, lw=0.25, alpha=0.7, label="Every step")
+    axes.plot(np.arange(365) + 0.5, days.mean(1), color="black", lw=0.7, label="Daily mean")
+    axes.set_ylabel(label)
+    if days.min() >= 0:
+        axes.set_ylim(bottom=0, top=None if days.any() else 1)
+    day_axis(axes)
+    legend(axes)

@@ -1,0 +1,160 @@
+"""How every figure looks: one journal column wide, with one colour for each source."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from functools import cache
+from io import BytesIO
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+
+# After Okabe and Ito, with the generator's grey and the pale excess set apart by lightness as well.
+COLOURS = {
+    "pv": "#E69F00",
+    "wind": "#56B4E9",
+    "battery": "#009E73",
+    "generator": "#595959",
+    "inverter": "#0072B2",
+    "other": "#BBBBBB",
+    "load": "#000000",
+    "unmet": "#D55E00",
+    "excess": "#E0A9CB",
+}
+ACCENT, FAULT, MUTED = "#0072B2", COLOURS["unmet"], "#767676"
+SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
+DASHES = ("-", "--", "-.", ":")
+WIDTH_IN, HEIGHT_IN = 3.5, 2.4
+MOST_VECTOR_POINTS = 400  # denser marks are drawn as an image, which keeps pages and PDFs small
+WIDER_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "Nirmala UI",
+    "Arial Unicode MS",
+    "Noto Sans Devanagari",
+    "Noto Sans Thai",
+)
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+RC: dict[str, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "grid.color": "#E4E4E4",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+    "patch.linewidth": 0,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "legend.handlelength": 1.5,
+    "legend.handletextpad": 0.4,
+    "legend.columnspacing": 1.0,
+    "legend.labelspacing": 0.25,
+    "legend.borderaxespad": 0.1,
+    "legend.borderpad": 0.1,
+    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in (("labelsize", 7.5), ("major.width", 0.6))},
+    "savefig.dpi": 600,
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "ps.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "jaxgrid",
+}
+
+
+def styled() -> AbstractContextManager[Any]:
+    """Our settings in place of the user's, for the length of a `with`."""
+    return matplotlib.style.context(["default", RC | {"font.family": _fonts()}])
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(fontManager.get_font_names())
+    return ["DejaVu Sans", *(name for name in WIDER_FONTS if name in installed), "sans-serif"]
+
+
+class StyledFigure(Figure):
+    """Matplotlib reads fonts and resolution when it saves, so the figure brings its settings along."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with styled():
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        """Notebooks show a figure by themselves only once pyplot is in use."""
+        image = BytesIO()
+        self.savefig(image, format="png", dpi=150)
+        return image.getvalue()
+
+
+def literal(text: object, width: int = 24, lines: int = 2) -> str:
+    """A user's text as a label: never mathematics, never hidden from a legend, never wider than its place."""
+    text = UNPRINTABLE.sub("?", str(text))
+    if len(text) > width * lines:  # paths and keys differ at their ends
+        text = "…" + text[1 - width * lines :]
+    text = textwrap.fill(text, width).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def series_style(index: int) -> dict[str, Any]:
+    """For lines that are not sources. The dashes tell them apart in grey too."""
+    return {"color": SERIES[index % len(SERIES)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def legend(axes: Axes, columns: int = 4) -> None:
+    """Above the figure, where it hides nothing."""
+    handles, labels = axes.get_legend_handles_labels()
+    fitting = max(52 // (max(len(line) for label in labels for line in label.split("\n")) + 5), 1)
+    columns = min(columns, fitting)
+    figure: Any = axes.figure
+    figure.legend(handles, labels, loc="outside upper center", ncols=columns)
+    figure.set_figheight(figure.get_figheight() + 0.13 * ((len(labels) - 1) // columns))
+
+
+def in_bulk(values: Any, unit: str = "") -> tuple[float, str]:
+    """A divisor that keeps tick labels short, and the unit to go with it, as "(thousand litres)"."""
+    values = np.abs(np.asarray(values, float))
+    top = np.max(values[np.isfinite(values)], initial=0)
+    divisor, word = (1e6, "million") if top >= 5e6 else (1e3, "thousand") if top >= 1e4 else (1.0, "")
+    label = f"{word} {unit}".strip() if unit else word and f"{word}s"
+    return divisor, f" ({label})" if label else ""
+
+
+def named_rows(axes: Axes, labels: Sequence[str]) -> None:
+    """One row for each label, the first on top, in a figure tall enough for them."""
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="y", visible=False)
+    axes.grid(axis="x", visible=True)
+    figure: Any = axes.figure
+    figure.set_figheight(max(figure.get_figheight(), 0.9 + 0.26 * len(labels)))
+
+
+def plain_ticks(axes: Axes) -> None:
+    """Write numbers out, with no offset or power of ten to overlook."""
+    plain = FuncFormatter(lambda value, _: f"{round(value, 12) + 0.0:,.9g}".replace("-", "−"))
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = sorted(axis.get_view_interval())
+        if axis.get_scale() == "log":
+            if high / low < 30:
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high / low > 5 else MaxNLocator(4))
+            axis.set_major_formatter(plain if low >= 1e-5 else FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_minor_formatter(NullFormatter())
+        elif isinstance(axis.get_major_formatter(), ScalarFormatter):
+            axis.set_major_formatter(plain)
+            crowded = any(len(plain(tick)) > 4 for tick in axis.get_majorticklocs())
+            if axis is axes.xaxis and crowded and isinstance(locator := axis.get_major_locator(), MaxNLocator):
+                locator.set_params(nbins=4)
