@@ -8,7 +8,7 @@ import jaxgrid
 from jaxgrid.cli import common, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.errors import InputError
-from jaxgrid.report import words
+from jaxgrid.report import stress_words, words
 from jaxgrid.report.words import amount, exact, percent
 
 if TYPE_CHECKING:
@@ -29,6 +29,9 @@ def size(
         bool, typer.Option("--search-dispatch", help="Search the dispatch settings too, and report the saving.")
     ] = False,
     limit_costs: Annotated[bool, typer.Option("--limit-costs", help="Report what each limit costs.")] = False,
+    robust: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="Meet the limits in this share of years, such as 0.95.")
+    ] = None,
     optimizer: flag.OptimizerName = "apo",
     population: flag.Population = 50,
     iterations: flag.Iterations = 50,
@@ -51,6 +54,7 @@ def size(
             effort=effort,
             search_dispatch=search_dispatch,
             limit_costs=limit_costs,
+            robust=robust,
             progress=progress,
         )
     common.show(result, as_json, describe)
@@ -103,6 +107,7 @@ def describe(result: "Result") -> None:
     terminal.table("The year", _year_rows(summary), "<><")
     terminal.say()
     lines = [words.diesel_sentence(summary), words.dispatch_sentence(summary), *words.limit_cost_sentences(summary)]
+    lines += stress_words.robust_sentences(summary)
     if result.study == "size":
         search = summary["search"]
         method = f"{search['optimizer']} {search['population']} x {search['iterations']}"
@@ -154,10 +159,16 @@ def _year_rows(summary: dict[str, Any]) -> list[list[str]]:
     ]
     if "max_capacity_shortage" in summary["limits"]:
         rows.append(share("Capacity shortage", "capacity_shortage", "max_capacity_shortage"))
+    if "min_survival" in summary["limits"]:
+        rows.append(share("Outages survived", "survival", "min_survival"))
+    if "min_share_of_years" in summary["limits"]:
+        rows.append(share("Years assured", "share_of_years", "min_share_of_years"))
     if details["unmet_hours"]:
         rows.append(
             ["Hours short", amount(details["unmet_hours"]), f"{details['longest_shortfall_hours']:g} at a stretch"]
         )
-    if metrics["objective"] not in (metrics["asc"], metrics["lcoe"]):
+    if "share_of_years" in metrics:
+        rows.append(["Objective", amount(metrics["objective"]), "expected over the years"])
+    elif metrics["objective"] not in (metrics["asc"], metrics["lcoe"]):
         rows.append(["Objective", amount(metrics["objective"]), "weighted cost and CO2"])
     return rows

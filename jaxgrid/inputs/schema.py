@@ -18,6 +18,7 @@ from jaxgrid.inputs.fields import (
     Table,
     span,
 )
+from jaxgrid.inputs.resilience import Ageing, Hours, Outage, Share, Uncertainty
 from jaxgrid.inputs.sources import Load, Location, Output, Weather
 
 
@@ -200,6 +201,15 @@ class Limits(Table):
     max_excess_ratio: Fraction = 1.0
     max_capacity_shortage: Fraction | None = None
     max_co2_kg: NonNegative | None = None
+    min_survival: Fraction | None = None
+    survival_hours: Hours | None = None
+    min_share_of_years: Share | None = None
+
+    @model_validator(mode="after")
+    def _hours_have_a_share(self) -> Self:
+        if self.survival_hours is not None and self.min_survival is None:
+            raise ValueError("survival_hours needs the share of outages to survive. Add min_survival, such as 0.95")
+        return self
 
 
 class Settings(Table):
@@ -220,6 +230,23 @@ class Settings(Table):
     economics: Economics = Field(default_factory=Economics)
     objective: Objective = Field(default_factory=Objective)
     limits: Limits = Field(default_factory=Limits)
+    outage: Outage = Field(default_factory=Outage)
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    ageing: Ageing = Field(default_factory=Ageing)
+
+    @model_validator(mode="after")
+    def _losses_exist(self) -> Self:
+        for name in self.outage.lost:
+            component = {"generator_unit": "generator", "fuel_supply": "generator"}.get(name, name)
+            if name != "generator" and getattr(self, component) is None:  # the default must suit every scenario
+                raise ValueError(f"outage.lose names {name}, but there is no [{component}] table. Lose something else")
+        if "generator_unit" in self.outage.lost and self.generator and self.generator.units == 1:
+            raise ValueError(
+                'outage.lose names generator_unit, but there is only one. Raise generator.units, or lose "generator"'
+            )
+        if self.outage.tank_litres is not None and self.generator is None:
+            raise ValueError("outage.tank_litres is set, but there is no [generator] table. Remove the key")
+        return self
 
     @model_validator(mode="after")
     def _dispatch_within_battery(self) -> Self:

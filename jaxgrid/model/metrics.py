@@ -1,16 +1,18 @@
 """A design's figures for one year, and how far they are from the limits."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from jaxgrid.model import economics
 from jaxgrid.model.design import Design
+from jaxgrid.model.outage import survival
 from jaxgrid.model.resources import Conditions, conditions
-from jaxgrid.model.system import System
+from jaxgrid.model.sampling import other_year, sizing_numbers
+from jaxgrid.model.system import System, Years
 from jaxgrid.model.year import Totals, sum_year
 
 LEAST_SERVED = 1e-6  # share of demand; keeps the LCOE of a system that serves nothing finite
@@ -20,7 +22,11 @@ LIMITED_METRICS = {
     "max_excess_ratio": "excess_ratio",
     "max_capacity_shortage": "capacity_shortage",
     "max_co2_kg": "co2_kg",
+    "min_survival": "survival",
+    "min_share_of_years": "share_of_years",
 }
+OPEN_LIMITS = {"max_lpsp": 1.0, "min_renewable_fraction": 0.0, "max_excess_ratio": 1.0, "max_capacity_shortage": 1.0}
+COUNTED = 1e-6  # a share that was counted may fall this far below its limit by rounding
 
 
 @jax.tree_util.register_dataclass
@@ -49,16 +55,59 @@ class Metrics:
     excess_kwh: Any
     battery_cycles: Any
     violation: Any
+    survival: Any = None  # these two only where they are limited
+    share_of_years: Any = None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields by name."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
 
 
 def measure(system: System, design: Design, year: Conditions | None = None) -> Metrics:
-    """Simulate one design over the system's year, or over another."""
+    """Simulate one design over the system's year, and through the outages and other years that its limits name."""
     year = conditions(system) if year is None else year
+    return with_years(system, design, with_survival(system, design, year, measure_year(system, design, year)))
+
+
+def measure_year(system: System, design: Design, year: Conditions) -> Metrics:
+    """Simulate one design over that year alone."""
     return summarize(system, design, year, sum_year(system, design, year))
+
+
+def with_survival(system: System, design: Design, year: Conditions, metrics: Metrics) -> Metrics:
+    """Add `limits.min_survival` to a year's metrics."""
+    if system.outage is None:
+        return metrics
+    share, unmet_share = survival(system, system.outage, design, year)
+    # The unmet load tells apart designs that fail the same number of outages.
+    past = violations(system, {"survival": share})["min_survival"] * (1 + unmet_share) / 2
+    return replace(metrics, survival=share, violation=metrics.violation + past)
+
+
+def with_years(system: System, design: Design, metrics: Metrics) -> Metrics:
+    """Add `limits.min_share_of_years` to a year's metrics. The objective becomes the mean over the sizing years."""
+    years = system.years
+    if years is None or system.limits.min_share_of_years is None:
+        return metrics
+
+    def add_year(total: Array, number: Array) -> tuple[Array, Array]:
+        found = measure_other_year(system, years, design, number)
+        return total + (found.objective - metrics.objective), found.violation
+
+    gained, past = lax.scan(add_year, jnp.zeros(()), sizing_numbers(years))
+    assured = jnp.asarray(years.assured_share)
+    spared = jnp.sum(assured[1:-1] >= system.limits.min_share_of_years - COUNTED)
+    return replace(
+        metrics,
+        objective=metrics.objective + gained / len(past),
+        share_of_years=assured[jnp.sum(past > 0)],
+        violation=metrics.violation + jnp.sort(past)[-1 - spared],  # of the worst year that must be met
+    )
+
+
+def measure_other_year(system: System, years: Years, design: Design, number: Array) -> Metrics:
+    priced, year = other_year(system, years, number)
+    return measure_year(priced, design, year)
 
 
 def summarize(system: System, design: Design, year: Conditions, totals: Totals) -> Metrics:
@@ -110,16 +159,20 @@ def summarize(system: System, design: Design, year: Conditions, totals: Totals) 
 
 
 def violations(system: System, values: dict[str, Array]) -> dict[str, Array]:
-    """By limit, how far the metrics in `values` are past it, as a share; 0 where it is met."""
+    """By limit on a metric in `values`, how far that is past it, as a share; 0 where it is met."""
     past = {}
     for key, limit in system.limits._asdict().items():
-        if limit is not None:
+        if limit is not None and LIMITED_METRICS[key] in values:
             value = values[LIMITED_METRICS[key]]
             past[key] = limit - value if key.startswith("min_") else value - limit
-    # A bus that balances leaves a few roundings of excess, which must not break a limit of zero.
-    past["max_excess_ratio"] -= 4 * jnp.finfo(past["max_excess_ratio"].dtype).eps
-    if system.limits.max_co2_kg is not None:
+    if "max_excess_ratio" in past:
+        # A bus that balances leaves a few roundings of excess, which must not break a limit of zero.
+        past["max_excess_ratio"] -= 4 * jnp.finfo(jnp.result_type(past["max_excess_ratio"])).eps
+    if system.limits.max_co2_kg is not None and "max_co2_kg" in past:
         past["max_co2_kg"] /= jnp.maximum(system.limits.max_co2_kg, system.load.peak_kw * 1000)
+    for key in ("min_survival", "min_share_of_years"):
+        if key in past:
+            past[key] -= COUNTED
     return {key: jnp.maximum(amount, 0) for key, amount in past.items()}
 
 
@@ -127,4 +180,4 @@ def diesel_only(system: System) -> tuple[System, Design]:
     """The yardstick: a generator as large as the peak load, which needs no inverter."""
     zero = jnp.zeros(())
     inverter = system.inverter._replace(price=system.inverter.price._replace(capital=zero, om_per_year=zero))
-    return system._replace(inverter=inverter), Design(zero, zero, zero, system.load.peak_kw)
+    return system._replace(inverter=inverter, outage=None, years=None), Design(zero, zero, zero, system.load.peak_kw)

@@ -121,6 +121,36 @@ class Limits(NamedTuple):
     max_excess_ratio: Array
     max_capacity_shortage: Array | None
     max_co2_kg: Array | None
+    min_survival: Array | None = None
+    min_share_of_years: Array | None = None
+
+
+class Outage(NamedTuple):
+    steps: Array  # 0, 1, 2... for as long as it lasts
+    pv: Array  # the share of each component that is left
+    wind: Array
+    battery: Array
+    generator: Array
+    critical_share: Array
+    tank_litres: Array | None
+
+
+class Sampling(NamedTuple):
+    block_days: Array
+    window_days: Array
+    irradiance_spread: Array
+    wind_spread: Array
+    load_spread: Array
+    load_noise: Array
+    fuel_price_spread: Array
+
+
+class Years(NamedTuple):
+    source: Sampling | Series  # the series have a row for each real year
+    seed: Array
+    availability: Array | None  # of each generator unit; None is 1
+    repair_hours: Array
+    assured_share: Array  # the share of years that a design can claim if it fails in 0, 1, 2... of the sizing years
 
 
 class System(NamedTuple):
@@ -137,6 +167,8 @@ class System(NamedTuple):
     objective: Objective
     limits: Limits
     smoothing: Array | None = None  # width of the ramps that stand in for on/off steps, for gradients
+    outage: Outage | None = None  # the one that `limits.min_survival` is about
+    years: Years | None = None  # those that `limits.min_share_of_years` is about
 
     @property
     def step_hours(self) -> float:

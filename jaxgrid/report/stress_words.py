@@ -73,7 +73,9 @@ def chance(found: dict[str, float]) -> str:
 
 def life_rows(summary: dict[str, Any]) -> list[list[str]]:
     life = summary["life"]
-    rows = [["Net present cost", f"{amount(life['npc'])}; {amount(summary['metrics']['npc'])} from the first year alone"]]
+    rows = [
+        ["Net present cost", f"{amount(life['npc'])}; {amount(summary['metrics']['npc'])} from the first year alone"]
+    ]
     for name in dict.fromkeys(item["component"] for item in life["replacements"]):
         times = [f"{item['after_years']:.1f}" for item in life["replacements"] if item["component"] == name]
         shown = times if len(times) <= 6 else [*times[:5], f"... {times[-1]}"]

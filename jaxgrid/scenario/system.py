@@ -4,12 +4,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from jaxgrid.errors import InputError
 from jaxgrid.inputs import schema
 from jaxgrid.inputs.fields import Table, span
+from jaxgrid.inputs.resilience import MOST_SIZING_YEARS, SURVIVAL_HOURS
 from jaxgrid.inputs.site import Site
 from jaxgrid.model import system as model
+from jaxgrid.model.metrics import OPEN_LIMITS
 
 Part = TypeVar("Part")
+
+SIZING_YEARS = 200  # unless the share asked for needs more
 
 
 def build_system(settings: schema.Settings, site: Site) -> model.System:
@@ -22,7 +27,7 @@ def build_system(settings: schema.Settings, site: Site) -> model.System:
     if keeps_reserve and max_shortage is None:
         max_shortage = limits.max_lpsp
     measured_m = settings.weather.wind_height_m or site.wind_height_m
-    return model.System(
+    system = model.System(
         series=build_series(site),
         load=_load(settings, site),
         pv=_part(model.Pv, pv, price=_price(pv, "kw"), irradiance_scale=settings.weather.irradiance_scale),
@@ -50,6 +55,76 @@ def build_system(settings: schema.Settings, site: Site) -> model.System:
         objective=_part(model.Objective, settings.objective, lcoe=float(settings.objective.minimize == "lcoe")),
         limits=_part(model.Limits, limits, max_capacity_shortage=max_shortage),
     )
+    if limits.min_survival is not None:
+        system = system._replace(outage=build_outage(settings, limits.survival_hours or SURVIVAL_HOURS))
+    if limits.min_share_of_years is not None:
+        years = build_years(settings, real_years(settings, site))
+        if isinstance(years.source, model.Sampling):
+            years = years._replace(assured_share=_assured_share(settings, len(yearly_limits(system))))
+        system = system._replace(years=years)
+    return system
+
+
+def build_outage(settings: schema.Settings, hours: int) -> model.Outage:
+    lost = settings.outage.lost
+    left = {name: float(name not in lost) for name in ("pv", "wind", "battery", "generator")}
+    if "generator_unit" in lost and settings.generator:
+        left["generator"] *= 1 - 1 / settings.generator.units
+    steps = np.arange(hours * 60 // settings.simulation.step_minutes, dtype=np.int32)
+    return _part(model.Outage, settings.outage, steps=steps, **left)
+
+
+def real_years(settings: schema.Settings, site: Site) -> dict[str, Site]:
+    """The user's own years by label, if there are several and they are to be used."""
+    return site.real_years() if settings.uncertainty.real_years else {}
+
+
+def build_years(settings: schema.Settings, real: dict[str, Site]) -> model.Years:
+    """Those real years, each of which counts for its plain share, or else sampled ones."""
+    table = settings.uncertainty
+    columns = zip(*map(build_series, real.values()), strict=True)
+    stacked = [None if rows[0] is None else np.stack(rows) for rows in columns]
+    return _part(
+        model.Years,
+        table,
+        source=model.Series(*stacked) if real else _part(model.Sampling, table),  # type: ignore[arg-type]
+        seed=np.uint32(table.seed),
+        availability=table.generator_availability if table.generator_availability < 1 else None,
+        assured_share=np.linspace(1, 0, len(real) + 1),
+    )
+
+
+def yearly_limits(system: model.System) -> list[str]:
+    """The keys of the limits in force that each year meets or breaks on its own."""
+    limits = system.limits._replace(min_survival=None, min_share_of_years=None)._asdict()
+    return [key for key, limit in limits.items() if limit not in (None, OPEN_LIMITS.get(key))]
+
+
+def _assured_share(settings: schema.Settings, limits: int) -> np.ndarray:
+    """By the number of sizing years that fail, a lower confidence bound on the share of all years that pass.
+
+    A search moves each limit's edge right up to a year that passes, so each limit counts as one more failure.
+    That makes it Wilks's tolerance bound.
+    """
+    from scipy.special import betaincinv
+
+    table, share = settings.uncertainty, settings.limits.min_share_of_years
+
+    def bound(count: Any, failures: Any) -> np.ndarray:
+        outside = failures + max(limits, 1)
+        return np.where(outside <= count, betaincinv(count - outside + 1, outside, 1 - table.confidence), 0)
+
+    count = table.sizing_years or SIZING_YEARS
+    if bound(count, 0) < share:
+        enough = np.flatnonzero(bound(np.arange(MOST_SIZING_YEARS + 1), 0) >= share)
+        if table.sizing_years or not len(enough):
+            mend = f"raise uncertainty.sizing_years to {enough[0]:,}" if len(enough) else "give real years"
+            raise InputError(
+                f"limits.min_share_of_years = {share:g}: {table.sizing_years or MOST_SIZING_YEARS:,} sampled years "
+                f"cannot show that with {table.confidence:.0%} confidence. Ask for a smaller share, or {mend}."
+            )
+        count = enough[0]
+    return bound(count, np.arange(count + 1))
 
 
 def build_series(site: Site) -> model.Series:

@@ -1,5 +1,7 @@
 """One design in full detail, in float64."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
@@ -10,7 +12,16 @@ from jaxgrid.errors import InputError
 from jaxgrid.model.design import DISPATCH_SETTINGS, Design
 from jaxgrid.model.dispatch import Flows, State
 from jaxgrid.model.economics import Costs, component_costs
-from jaxgrid.model.metrics import LIMITED_METRICS, Metrics, diesel_only, summarize, violations
+from jaxgrid.model.metrics import (
+    LIMITED_METRICS,
+    OPEN_LIMITS,
+    Metrics,
+    diesel_only,
+    summarize,
+    violations,
+    with_survival,
+    with_years,
+)
 from jaxgrid.model.plant import dispatch_settings
 from jaxgrid.model.resources import Conditions, conditions
 from jaxgrid.model.system import System
@@ -25,7 +36,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 CALENDAR_START = np.datetime64("2001-01-01T00:00", "s")  # any year of 365 days
-OPEN_LIMITS = {"max_lpsp": 1.0, "min_renewable_fraction": 0.0, "max_excess_ratio": 1.0, "max_capacity_shortage": 1.0}
 
 
 class DesignResult(Result):
@@ -69,9 +79,7 @@ def simulate(scenario: Scenario, design: Design) -> DesignResult:
 def examine(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict[str, Any]]:
     """The summary and tables of one design."""
     design, system = single_design(scenario, design), scenario.system
-    with jax.enable_x64(True):
-        rows = jax.tree.map(lambda value: np.array([value]), design)
-        own, diesel = jax.tree.map(lambda leaf: leaf[0], map_rows(_detail_rows, system, rows))
+    own, diesel = map_design(_beside_diesel, system, design)
     hourly, costs = _hourly(scenario, design, own), ledger.cost_table(own.costs, own.metrics)
     cash = ledger.cash_flow(system, own.costs, own.metrics)
     cash["diesel_only"] = ledger.cash_flow(system, diesel.costs, diesel.metrics)["total"]
@@ -104,15 +112,27 @@ def design_summary(system: System, design: Design, metrics: Metrics) -> dict[str
     return {"design": spelt, "metrics": metrics.to_dict(), "feasible": bool(metrics.violation == 0)}
 
 
-def _detail_rows(system: System, designs: Design) -> tuple[Detail, Detail]:
+def map_design(function: Callable[[Any, Design], Any], common: Any, design: Design) -> Any:
+    """`function(common, design)` for one design, compiled and in float64. Pass a module-level function."""
+    with jax.enable_x64(True):
+        rows = jax.tree.map(lambda value: np.array([value]), design)
+        return jax.tree.map(lambda leaf: leaf[0], map_rows(_in_turn, common, rows, function))
+
+
+def _in_turn(function: Callable[[Any, Design], Any], common: Any, designs: Design) -> Any:
+    return jax.lax.map(partial(function, common), designs)
+
+
+def _beside_diesel(system: System, design: Design) -> tuple[Detail, Detail]:
     def detail(system: System, design: Design) -> Detail:
         year = conditions(system)
         totals = sum_year(system, design, year)
-        metrics = summarize(system, design, year, totals)
+        metrics = with_survival(system, design, year, summarize(system, design, year, totals))
+        metrics = with_years(system, design, metrics)
         costs = component_costs(system, design, totals)
         return Detail(metrics, violations(system, metrics.to_dict()), costs, year, *trace_year(system, design, year))
 
-    return jax.lax.map(lambda design: (detail(system, design), detail(*diesel_only(system))), designs)
+    return detail(system, design), detail(*diesel_only(system))
 
 
 def _hourly(scenario: Scenario, design: Design, detail: Detail) -> dict[str, np.ndarray]:

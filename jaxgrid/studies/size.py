@@ -6,13 +6,15 @@ import numpy as np
 
 from jaxgrid.errors import InputError
 from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
+from jaxgrid.model.metrics import OPEN_LIMITS
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import Space, scenario_key
 from jaxgrid.studies.optimum import Optimum, Plan, Progress, checked_seed, find_optima
+from jaxgrid.studies.robust import robust_summary, robust_warnings
 from jaxgrid.studies.search import Problem, Problems
 from jaxgrid.studies.settle import Settled
-from jaxgrid.studies.simulate import OPEN_LIMITS, DesignResult, examine
+from jaxgrid.studies.simulate import DesignResult, examine
 
 EDGE = 0.005  # a size this close to the top of its range, as a share of the range, is on its edge
 EASED_BY = 0.01  # reliability limits are eased by this much; lifted, they would let nothing be built
@@ -29,6 +31,7 @@ def size(
     effort: str = "standard",
     search_dispatch: bool = False,
     limit_costs: bool = False,
+    robust: float | None = None,
     progress: Progress | None = None,
 ) -> DesignResult:
     """The design of least objective that meets the limits. If none does, the nearest, with `feasible` False.
@@ -37,6 +40,8 @@ def size(
     refine: follow it with differential evolution, for as long as `effort` says: "quick", "standard" or "thorough".
     search_dispatch: search the three dispatch settings too, and report the saving against load following.
     limit_costs: size again without each limit, to report what it costs.
+    robust: meet the limits in this share of years, at the least expected objective. It sets
+        `limits.min_share_of_years`.
     progress: called with (what is under way, work done, work in all).
     """
     plan, seed = Plan.of(optimizer, population, iterations, refine, effort), checked_seed(seed)
@@ -47,6 +52,8 @@ def size(
         runs.append(find_optima(Problems.of([Problem.of(scenario)]), plan, np.array([seed]), told))
         return runs[-1].settled.at(0)
 
+    if robust is not None:
+        scenario = scenario.with_overrides({"limits.min_share_of_years": robust})
     if search_dispatch:
         scenario = with_dispatch_searched(scenario)
     best, extras = solve(scenario), {}
@@ -56,11 +63,16 @@ def size(
         extras["load_following"] = _alternative(following) | {"saving_share": _saving(best, following)}
     design = _following(scenario, best.design) if search_dispatch else best.design
     summary, tables = examine(scenario, design)
+    warnings = edge_warnings(scenario.space, design)
+    if scenario.system.years is not None:
+        one_year = solve(_with_limit(scenario, "min_share_of_years", None), " on one year")
+        summary["robust"] = robust_summary(scenario, design, one_year.design, progress)
+        warnings += robust_warnings(scenario, summary)
     if limit_costs:
         extras["limit_costs"] = {}
         for key, limit in summary["limits"].items():
             eased = _eased(key, limit["limit"])
-            without = min(solve(scenario.with_overrides({f"limits.{key}": eased}), f" without {key}"), best, key=_rank)
+            without = min(solve(_with_limit(scenario, key, eased), f" without {key}"), best, key=_rank)
             extras["limit_costs"][key] = _alternative(without) | {
                 "eased_to": eased,
                 "saving_share": _saving(without, best),
@@ -76,7 +88,7 @@ def size(
     }
     summary |= extras | {
         "search": options | {"years_simulated": sum(run.years for run in runs)},
-        "warnings": edge_warnings(scenario.space, design),
+        "warnings": warnings,
     }
     options |= {"search_dispatch": search_dispatch, "limit_costs": limit_costs}
     return DesignResult._of("size", scenario, summary, options, tables | _convergence(runs[0]))
@@ -119,6 +131,11 @@ def _following(scenario: Scenario, design: Design) -> Design:
 
 def _eased(key: str, limit: float) -> float | None:
     return min(limit + EASED_BY, 1.0) if key in {"max_lpsp", "max_capacity_shortage"} else OPEN_LIMITS.get(key)
+
+
+def _with_limit(scenario: Scenario, key: str, limit: float | None) -> Scenario:
+    keys = (key, "survival_hours") if key == "min_survival" else (key,)
+    return scenario.with_overrides({f"limits.{name}": limit for name in keys})
 
 
 def _rank(found: Settled) -> tuple[float, float]:

@@ -1,0 +1,87 @@
+"""`jaxgrid stress`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import jaxgrid
+from jaxgrid.cli import common, terminal
+from jaxgrid.cli import options as flag
+from jaxgrid.cli.design import stop_if_infeasible
+from jaxgrid.report import stress_words, words
+
+if TYPE_CHECKING:
+    from jaxgrid.studies.result import Result
+
+Lose = Annotated[
+    str | None,
+    Option(
+        metavar="WHAT",
+        help="What an outage takes: generator (default), generator_unit, fuel_supply, pv, wind or battery. "
+        "Join several with +.",
+    ),
+]
+
+
+def stress(
+    scenario: flag.ScenarioName = None,
+    pv: flag.Pv = None,
+    wind: flag.Wind = None,
+    battery: flag.Battery = None,
+    generator: flag.Generator = None,
+    parts: Annotated[str, Option(metavar="LIST", help="Which studies to run.")] = "outage,years,life",
+    hours: Annotated[int | None, Option(help="The longest outage; 72 by default.")] = None,
+    lose: Lose = None,
+    critical_share: Annotated[float | None, Option(help="The share of the load to serve in an outage.")] = None,
+    tank: Annotated[float | None, Option(metavar="LITRES", help="The fuel in store as an outage begins.")] = None,
+    years: Annotated[int | None, Option(help="How many years to sample; 1000 by default.")] = None,
+    seed: Annotated[int | None, Option(help="The same seed gives the same sampled years.")] = None,
+    weather: flag.WeatherFile = None,
+    load: flag.LoadFile = None,
+    sets: flag.Sets = None,
+    out: flag.Out = None,
+    force: flag.Force = False,
+    as_json: flag.Json = False,
+    device: flag.Device = None,
+) -> None:
+    """Put a design through outages, uncertain years and ageing.
+
+    Give the design as for simulate. Without one, the best design is found first.
+    """
+    opened = common.open_scenario(scenario, sets, weather, load, device)
+    design = common.given_design(opened, pv, wind, battery, generator)
+    common.check_out(out, force)
+    with terminal.progress() as progress:
+        result = jaxgrid.stress(
+            opened,
+            design,
+            parts=parts,
+            hours=hours,
+            lose=lose,
+            critical_share=critical_share,
+            tank_litres=tank,
+            years=years,
+            seed=seed,
+            progress=progress,
+        )
+    common.show(result, as_json, describe)
+    common.store(result, out, force)
+    if result.summary["sized"]:
+        stop_if_infeasible(result.summary)
+
+
+def describe(result: "Result") -> None:
+    summary = result.summary
+    found = "Best design" if summary["feasible"] else "Nearest design"
+    terminal.say()
+    terminal.paragraph(f"{found if summary['sized'] else 'Design'}: {words.design_phrase(summary['design'])}.")
+    if not summary["feasible"]:
+        terminal.paragraph(f"It breaks {words.broken_limits(summary)}.")
+    if outage := summary.get("outage"):
+        terminal.table(stress_words.outage_title(outage), stress_words.survival_rows(outage))
+        terminal.paragraph(f"  {stress_words.outage_sentence(outage)}")
+    if years := summary.get("years"):
+        terminal.table(stress_words.years_title(years), stress_words.percentile_rows(years), "<<<<")
+        terminal.table("Share of those years that meet the limits", stress_words.chance_rows(years), "<<")
+    if life := summary.get("life"):
+        terminal.table(f"The project's {life['years']} years", stress_words.life_rows(summary), "<<")

@@ -1,0 +1,103 @@
+"""Other years than the scenario's own: the user's real ones, or years sampled from it.
+
+A sampled year follows from the seed and its number alone. Its random numbers are drawn in float32 whatever the
+precision, so that the search and the check in float64 meet the same years.
+"""
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.scipy.special import ndtri
+
+from jaxgrid.model.resources import Conditions, conditions
+from jaxgrid.model.system import HOURS_PER_YEAR, Sampling, Series, System, Years
+
+DAYS = 365
+FIRST_SIZING_YEAR = 2**30  # a search's years are numbered from here, so no study of a design ever meets them
+WIND_ELASTICITY = 2  # a given wind output varies as this power of the speed
+ROUNDING = 1e-6
+
+
+def other_year(system: System, years: Years, number: Array) -> tuple[System, Conditions]:
+    """The system with that year's fuel price, and the year's conditions."""
+    weather_key, failure_key = jax.random.split(jax.random.fold_in(jax.random.key(years.seed), number))
+    if isinstance(years.source, Sampling):
+        system, year = _sampled_year(system, years.source, weather_key)
+    else:
+        year = _real_year(system, jax.tree.map(lambda series: jnp.asarray(series)[number], years.source))
+    if years.availability is not None:
+        up = _share_up(years, system.generator.units, failure_key)
+        year = year._replace(generator_up=jnp.repeat(up, len(year.load_kw) // HOURS_PER_YEAR))
+    return system, year
+
+
+def sizing_numbers(years: Years) -> Array:
+    """The years on which `limits.min_share_of_years` is judged."""
+    first = FIRST_SIZING_YEAR if isinstance(years.source, Sampling) else 0
+    return first + jnp.arange(len(years.assured_share) - 1, dtype=jnp.int32)
+
+
+def _real_year(system: System, series: Series) -> Conditions:
+    """Its load takes the factor of the scenario's own year, so its peak may pass the stated one."""
+    load = system.load
+    higher = series.load_kw.max() * load.factor > load.peak_kw * (1 + ROUNDING)
+    load = load._replace(peak_kw=jnp.where(higher, jnp.inf, load.peak_kw))
+    return conditions(system._replace(series=series, load=load))
+
+
+def _sampled_year(system: System, sampling: Sampling, key: Array) -> tuple[System, Conditions]:
+    shifts, daily, yearly = jnp.split(jax.random.uniform(key, (2 * DAYS + 5,), jnp.float32), [DAYS, 2 * DAYS])
+    spreads = (sampling.irradiance_spread, sampling.wind_spread, sampling.load_spread, sampling.fuel_price_spread)
+    sun, wind, load, fuel = jnp.unstack(_factor(jnp.stack(spreads), yearly[:4]))
+    scaled = system._replace(
+        pv=system.pv._replace(irradiance_scale=system.pv.irradiance_scale * sun),
+        wind=system.wind._replace(hub_factor=system.wind.hub_factor * wind),
+    )
+    load_kw, pv_per_kw, wind_per_kw = (series.reshape(DAYS, -1) for series in conditions(scaled)[:3])
+    if system.series.wind_output is not None:
+        wind_per_kw = jnp.minimum(wind_per_kw * wind**WIND_ELASTICITY, wind_per_kw.max())
+
+    # Whole days move together, so each keeps its sun, wind and temperature. The load keeps its calendar.
+    days = _source_days(sampling, shifts, yearly[4])
+    load_kw *= (load * _factor(sampling.load_noise, daily))[:, None]
+    year = Conditions(load_kw.ravel(), pv_per_kw[days].ravel(), wind_per_kw[days].ravel())
+    return system._replace(economics=system.economics._replace(fuel_price=system.economics.fuel_price * fuel)), year
+
+
+def _source_days(sampling: Sampling, shifts: Array, phase: Array) -> Array:
+    """The day from which each day takes its weather. The blocks' joins fall on other days in every year."""
+    length, window = (jnp.asarray(days, jnp.int32) for days in (sampling.block_days, sampling.window_days))
+    day = jnp.arange(DAYS, dtype=jnp.int32)
+    block = (day + _pick(phase, length)) // length
+    return (day + _pick(shifts, 2 * window + 1)[block] - window) % DAYS
+
+
+def _pick(uniform: Array, count: Array) -> Array:
+    return jnp.minimum((uniform * count.astype(jnp.float32)).astype(jnp.int32), count - 1)
+
+
+def _factor(spread: Array, uniform: Array) -> Array:
+    """Log-normal, with a mean of 1 and a standard deviation of `spread`."""
+    variance = jnp.log1p(spread**2)
+    normal = ndtri(uniform.astype(float) + 2.0**-24)  # half the draws' spacing, which keeps them off 0
+    return jnp.exp(jnp.sqrt(variance) * normal - variance / 2)
+
+
+def _share_up(years: Years, units: Array | None, key: Array) -> Array:
+    """By hour, the share of the generator's units in working order. Each fails and is mended on its own.
+
+    A two-state Markov chain is the same as drawing the state afresh at random moments, which needs no time loop.
+    """
+    availability = jnp.asarray(years.availability, jnp.float32)
+    afresh = jnp.minimum(1 / (availability * jnp.asarray(years.repair_hours, jnp.float32)), 1)
+    hour = jnp.arange(HOURS_PER_YEAR, dtype=jnp.int32)
+    chance = jnp.where(hour == 0, 1, afresh)
+
+    def add_unit(unit: Array, total: Array) -> Array:
+        uniform = jax.random.uniform(jax.random.fold_in(key, unit), hour.shape, jnp.float32)
+        drawn = jnp.where(uniform < chance, 2 * hour + (uniform < chance * availability), 0)
+        return total + lax.cummax(drawn) % 2  # the latest draw, which is odd if the unit works
+
+    count = 1 if units is None else jnp.asarray(units, jnp.int32)
+    total = lax.fori_loop(jnp.int32(0), count, add_unit, jnp.zeros_like(hour))
+    return jnp.where(total == count, 1, total.astype(float) / count)
