@@ -30,7 +30,10 @@ def recognise(grid: Grid) -> Format:
 def _after(label: str, text: str) -> float | None:
     """The number that follows a label on its line, negative where it is marked south or west."""
     match = re.search(rf"{label}(?: ?\([^()\n]*\))?[ \t:=\"']*{_NUMBER}(?: ?°? ?([SW])\b)?", text, re.IGNORECASE)
-    return float(match[1].replace(",", ".")) * (-1 if match[2] else 1) if match else None
+    if not match:
+        return None
+    number = float(match[1].replace(",", "."))
+    return -number if match[2] or re.search(r"\(deg\w* [SW]\)", match[0]) else number
 
 
 def _cell(row: list[str], index: int | None) -> float | None:
@@ -128,6 +131,9 @@ def _open_meteo(grid: Grid, text: str) -> Format | None:
             name = values[at["timezone"]] if at.get("timezone", len(values)) < len(values) else "GMT"
             found = Format("Open-Meteo", zone, None if name.upper() in ("GMT", "UTC") else parse_zone(name), "end")
             found.latitude, found.longitude = _cell(values, at.get("latitude")), _cell(values, at.get("longitude"))
+            # Daily figures may follow as a second table.
+            others = (i for i in range(grid.start, grid.end) if re.match(r"time\W", grid.lines[i]))
+            grid.end = next((i for i in others if grid.lines[i] != grid.lines[grid.start - 1]), grid.end)
             return found
     return None
 

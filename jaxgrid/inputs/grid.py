@@ -1,5 +1,6 @@
 """Finds the table in a file: its delimiter, its header, and where its rows start and end."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from jaxgrid.inputs.cells import decimal_mark, is_missing, is_number, parse_numbers
+from jaxgrid.inputs.cells import bare, decimal_mark, is_missing, is_number, parse_numbers
 from jaxgrid.inputs.dates import is_clock, is_date
 from jaxgrid.inputs.lines import MAX_TITLE_ROWS, cells_of, find_delimiter, is_blank, is_comment, splitter, spread
 from jaxgrid.inputs.record import Log, counted, quoted
@@ -79,7 +80,14 @@ class Grid:
             raise self.log.error("it holds no rows of data. Check that this is the right file.")
         return np.flatnonzero(kept) + self.start + 1, taken
 
+    def unit_suffix(self, column: int) -> str:
+        """The unit that a column's cells end in, as in 12.5 kW."""
+        suffixes = Counter(_unit_suffix(cell) for cell in self.sample[column]) if column < len(self.sample) else None
+        return suffixes.most_common(1)[0][0] if suffixes else ""
+
     def numbers(self, column: int, cells: list[str], rows: np.ndarray) -> np.ndarray:
+        if suffix := self.unit_suffix(column):
+            cells = [bare(cell).removesuffix(suffix) for cell in cells]
         return parse_numbers(
             cells, rows, self.label(column), self.log, delimiter=self.delimiter, key=self.decimal, hint=self._mark
         )
@@ -112,6 +120,7 @@ def find_grid(
     end = next(
         index + 1 for index in range(len(lines) - 1, -1, -1) if _is_data(cells_of(lines[index], delimiter), kinds)
     )
+    start -= _damaged_first_row(head[:start], kinds)
     above = [row for row in head[:start] if any(row) and row != ["#"]]
     header = _header(above)
     named = sum(map(bool, header))
@@ -140,7 +149,14 @@ def _kind(cell: str) -> str:
         return ""
     if is_number(cell):
         return "date" if len(cell) > 5 and cell.count(".") != 1 and is_date(cell) else "number"
+    if _unit_suffix(cell):
+        return "number"
     return "date" if is_date(cell) else "clock" if is_clock(cell) else "text"
+
+
+def _unit_suffix(cell: str) -> str:
+    match = re.fullmatch(r"[-+]?\d[\d.,]{0,20}( ?(?:°|[^\W\d])[^\s]{0,7})", cell)
+    return match[1] if match and is_unit(match[1]) else ""
 
 
 def _kind_of_column(cells: Sequence[str]) -> str:
@@ -155,7 +171,8 @@ def _is_data(row: list[str], kinds: list[str]) -> bool:
     if kinds[key] == "date":
         return is_date(row[key])
     found = [_kind(cell) for cell, kind in zip(row, kinds, strict=False) if kind == "number"]
-    return found[0] in ("number", "") and found.count("number") >= found.count("text") and row[0].lower()[:5] != "total"
+    first = found[0] == "number" or (not found[0] and ("number" in found or len(kinds) == 1))
+    return first and found.count("number") >= found.count("text") and row[0].lower()[:5] != "total"
 
 
 def _starts_data(head: list[list[str]], index: int, kinds: list[str]) -> bool:
@@ -166,13 +183,28 @@ def _starts_data(head: list[list[str]], index: int, kinds: list[str]) -> bool:
     return not any(all(_kind(cell) in ("text", "") for cell in row) for row in following)
 
 
+def _damaged_first_row(above: list[list[str]], kinds: list[str]) -> bool:
+    """Whether the row over the data is a part of it, with a bad first cell, and so must not pass for the header."""
+    if len(kinds) == 1:
+        return bool(above and re.fullmatch(r"[-+]?inf(inity)?|#\S+[!?]", above[-1][0], re.IGNORECASE))
+    if len(above) < 2 or [_kind(cell) for cell in above[-1][1 : len(kinds)]] != kinds[1:] or "number" not in kinds[1:]:
+        return False
+    return len(above[-2]) >= len(kinds) and all(_kind(cell) == "text" for cell in above[-2][1 : len(kinds)])
+
+
 def _header(above: list[list[str]]) -> list[str]:
     """The row over the data, joined to the names above it where it holds only units."""
-    for depth in (1, 2):
-        if len(above) > depth and len(names := above[-depth - 1]) >= len(units := above[-depth]):
-            stated = [is_unit(cell) for cell in units]
-            named = [name for name, says in zip(names, stated, strict=False) if says]
-            plain = not any(map(is_unit, names)) and all(len(cell) <= 20 for cell in units)
-            if named and all(named) and plain and (depth == 1 or not any(map(is_unit, above[-1]))):
-                return [f"{name} ({unit})" if unit else name for name, unit in zip_longest(names, units, fillvalue="")]
+    for depth in (1, 2):  # data loggers put one more row under the units
+        if len(above) > depth and _are_units(above[-depth], above[-depth - 1]):
+            pairs = zip_longest(above[-depth - 1], above[-depth], fillvalue="")
+            return [name if is_missing(unit) else f"{name} ({unit})" for name, unit in pairs]
+        if above and any(map(is_unit, above[-1])):
+            break
     return above[-1] if above else []
+
+
+def _are_units(units: list[str], names: list[str]) -> bool:
+    if len(names) < len(units) or any(map(is_unit, names)) or any(len(cell) > 20 for cell in units):
+        return False
+    named = [name for name, unit in zip(names, units, strict=False) if is_unit(unit)]
+    return all(named) if named else "-" in units or all(not unit or unit[0] in "([" for unit in units)

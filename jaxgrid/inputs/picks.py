@@ -31,6 +31,8 @@ class Pick:
 
 def weather_picks(grid: Grid, known: Format, candidates: list[int], weather: Weather) -> dict[str, Pick]:
     picks = {name: Pick(columns) for name, columns in known.columns.items() if name.endswith("_output")}
+    # A column of garbled numbers under a fitting name is to be refused by its row, not passed over.
+    unreadable = [c for c, kind in enumerate(grid.kinds) if kind == "text" and re.search(r"\d", grid.sample[c][0])]
     for name, stem in WEATHER_KEYS.items():
         choice, key = getattr(weather, f"{stem}_column"), f"weather.{stem}_column"
         if choice == "none":
@@ -46,8 +48,9 @@ def weather_picks(grid: Grid, known: Format, candidates: list[int], weather: Wea
             continue
         else:
             found = best_columns(grid, candidates, name)
-            if name == "ghi_w_m2" and not found:
-                name, found = "panel_w_m2", best_columns(grid, candidates, "panel_w_m2")
+            if name == "ghi_w_m2" and not found and (found := best_columns(grid, candidates, "panel_w_m2")):
+                name = "panel_w_m2"
+            found = found or best_columns(grid, unreadable, name)
             if name == "wind_m_s" and len(found) > 1:
                 found = _nearest_ten_metres(grid, found)
         if found:
@@ -95,9 +98,10 @@ def single_pick(grid: Grid, known: Format, candidates: list[int], source: Load |
 
 
 def _file_unit(grid: Grid, known: Format, name: str, column: int) -> Unit | None:
-    """From the format, the heading, a column of units or the title rows."""
+    """From the cells, the format, the heading, a column of units or the title rows."""
     kind = UNIT_KINDS[name]
-    if unit := parse_unit(known.units.get(column, ""), kind) or unit_in(grid.heading(column), kind):
+    stated = parse_unit(grid.unit_suffix(column), kind) or parse_unit(known.units.get(column, ""), kind)
+    if unit := stated or unit_in(grid.heading(column), kind):
         return unit
     if kind not in ("load", "output"):
         return None
@@ -106,6 +110,7 @@ def _file_unit(grid: Grid, known: Format, name: str, column: int) -> Unit | None
             return unit
     titles = "\n".join(" ".join(row) for row in grid.preamble[:-1])
     said = re.findall(r"(?:\b(?:units?|uom|einheit|unit[eé]|unidad|in|en)\b\W*|[(\[])([\w/]+)", titles, re.IGNORECASE)
+    said += [cell for row in grid.preamble[:-1] for cell in row]
     units = {unit for text in said if (unit := parse_unit(text, kind))}
     return units.pop() if len(units) == 1 else None
 

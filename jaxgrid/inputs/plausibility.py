@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from jaxgrid.inputs.record import LABELS, Log, counted
+from jaxgrid.inputs.record import DAY, LABELS, Log, counted
 from jaxgrid.inputs.sun import peak_hour
 from jaxgrid.inputs.timeline import Timeline
 
@@ -55,6 +55,12 @@ def _check_load(load_kw: np.ndarray, line: Timeline, unit_assumed: bool, log: Lo
         log.warn(
             f"the load on row {line.rows[np.nanargmax(load_kw)]} is {peak / usual:,.0f} times what 99% of rows stay "
             "under. If it is a meter's error, blank it: the peak sizes the generator and the inverter."
+        )
+    running = np.flatnonzero(load_kw != 0)
+    if running.size and (idle := np.diff(running, prepend=-1, append=load_kw.size) - 1).max() * line.step > 7 * DAY:
+        log.warn(
+            f"the load is zero for {idle.max() * line.step / DAY:.0f} days from row "
+            f"{line.rows[np.r_[0, running + 1][idle.argmax()]]}. If the meter was out, the year's energy is too low."
         )
     if not unit_assumed:
         return
@@ -147,7 +153,7 @@ def check_sun(name: str, series: np.ndarray, noon_h: float | None, latitude: flo
 
 
 def _clock(hours: float) -> str:
-    return "{:02}:{:02}".format(*divmod(round(hours * 60) % 1440, 60))
+    return "{:02}:{:02}".format(*divmod(round(hours * 12) * 5 % 1440, 60))
 
 
 def check_peak(own_kw: float, simulated_kw: float, step: int, log: Log) -> None:
@@ -155,6 +161,7 @@ def check_peak(own_kw: float, simulated_kw: float, step: int, log: Log) -> None:
         raise log.error("the load is zero all year, so there is nothing to supply. Check the values and load.column.")
     if own_kw > 1.02 * simulated_kw:
         log.warn(
-            f"averaging hides a higher peak: {own_kw:,.5g} kW over {step // 60} minutes, {own_kw / simulated_kw - 1:.0%} "
-            f"above the {simulated_kw:,.5g} kW that is simulated. Lower simulation.step_minutes to size for it."
+            f"averaging hides a higher peak: {own_kw:,.5g} kW over {step // 60} minutes, "
+            f"{own_kw / simulated_kw - 1:.0%} above the {simulated_kw:,.5g} kW that is simulated. "
+            "Lower simulation.step_minutes to size for it."
         )

@@ -4,9 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
+from jaxgrid.inputs.cells import is_number
 from jaxgrid.inputs.columns import words
 from jaxgrid.inputs.containers import open_grid
 from jaxgrid.inputs.grid import Grid
+from jaxgrid.inputs.lines import cells_of
 from jaxgrid.inputs.record import Log
 from jaxgrid.inputs.text import read_bytes
 from jaxgrid.inputs.units import UNITS, unit_in
@@ -17,6 +19,8 @@ def read_power_curve(path: Path) -> tuple[tuple[float, float], ...]:
     log = Log(path.name, table="")
     grid = open_grid(read_bytes(path), log, delimited=True)
     columns = _speed_and_power(grid)
+    if grid.lines[grid.end :] and any(map(is_number, cells_of(grid.lines[grid.end], grid.delimiter))):
+        grid.end += 1  # a damaged last row is not a footer
     rows, cells = grid.take(columns)
     speed, power = (
         grid.numbers(column, cells[column], rows) * (unit_in(grid.heading(column), kind) or UNITS[kind][0]).factor

@@ -150,8 +150,10 @@ def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray, rows: np.ndarray
 def _add_hours(stamps: Stamps, hour: np.ndarray, minute: np.ndarray | None, rows: np.ndarray, grid: Grid) -> None:
     """Hours run from 0 to 23 or from 1 to 24; a column may also hold 2330, or number the periods of the day."""
     last = np.percentile(hour, 99.9, method="lower")
-    from_one = np.count_nonzero(hour == 0) < 0.1 * np.count_nonzero(hour == 1)
-    if 2300 <= last <= 2400:
+    from_one = bool(np.count_nonzero(hour == 0) < 0.1 * np.count_nonzero(hour == 1))
+    if last > 8000:  # the hour of the year
+        seconds, from_one = (hour - hour.min()) % 24 * HOUR, False
+    elif 2300 <= last <= 2400:
         seconds = hour // 100 * HOUR + hour % 100 * 60
         from_one = last == 2400
     else:

@@ -6,7 +6,8 @@ from datetime import tzinfo
 import numpy as np
 
 from jaxgrid.inputs.clock import moment, summer_lead
-from jaxgrid.inputs.record import DAY, HOUR, YEAR, Format, Log, Record, Stamps, counted
+from jaxgrid.inputs.lines import check_rows
+from jaxgrid.inputs.record import DAY, HOUR, YEAR, Log, Record, Stamps, counted
 from jaxgrid.inputs.sources import Source
 from jaxgrid.inputs.zones import parse_zone, standard_offset
 
@@ -59,7 +60,8 @@ def _from_row_count(record: Record, source: Source) -> Timeline:
     if not per_hour or not count or (count % (8760 * per_hour) and count != 8784 * per_hour):
         daily = " For one day's shape, use load.daily_kw." if count == 24 and log.table == "load" else ""
         raise log.error(
-            f"it has {counted(count, 'value')} and no dates, which is not a whole year: that takes 8,760 hourly "
+            f"rows {record.rows[0]} to {record.rows[-1]} hold {counted(count, 'value')} and no dates, which is not "
+            "a whole year: that takes 8,760 hourly "
             f"values, 35,040 at 15 minutes, and so on. Complete the year, or add a column of dates and times.{daily}"
         )
     if per_hour > 1 and not source.step_minutes and _repeats_every_24_rows(next(iter(record.values.values()))):
@@ -95,7 +97,8 @@ def _from_stamps(
         log.note("its rows run newest first, and were reversed.")
     wall, rows = stamps.seconds[flip].copy(), record.rows[flip]
     step = _usual_step(wall, source, log)
-    stamp = _stamp_position(wall, step, stamps, source, known, log)
+    stated = source.stamp or known.stamp or stamps.position
+    stamp = _stamp_position(wall, step, stated, log)
     offset = local = None
     if stamps.offsets is not None:
         offset = int(stamps.offsets.min())
@@ -105,6 +108,9 @@ def _from_stamps(
             log.note(f"its stamps carry their own offsets, so {log.table}.timezone was not used.")
     elif not (zone := own_zone or known.zone or stamps.zone) or zone.utcoffset(None) is None:
         wall -= summer_lead(wall, step, stamp == "end", zone or site_zone, zone is not None, log)
+    stamp = stamp or _position_by_first_and_last(wall, step, offset)
+    if stamp == "end" and not stated:
+        log.note(f"its stamps look like the ends of their intervals, and were read so ({log.table}.stamp).")
 
     lengths = _interval_lengths(wall, step, stamp, log)
     phase = _most_common((wall + 30) // 60 * 60 % step)
@@ -118,10 +124,7 @@ def _from_stamps(
         values[name] = _power(values[name], starts, wall, lengths, log)
     sampled_at = None if known.sampled_at_s is None else known.sampled_at_s + phase + step * (stamp == "end")
 
-    step = int(np.gcd.reduce(lengths))
-    parts = lengths // step
-    index = np.repeat(np.arange(starts.size), parts)
-    starts = starts[index] + step * (np.arange(index.size) - (np.cumsum(parts) - parts)[index])
+    starts, step, index = _on_one_step(starts, lengths)
     starts, kept, dated = _without_leap_days(starts, step, stamps.yearless, log)
     index = index[kept]
     line = Timeline(starts, step, {n: v[index] for n, v in values.items()}, rows[index], dated, offset, local, stamp)
@@ -149,19 +152,21 @@ def _usual_step(wall: np.ndarray, source: Source, log: Log) -> int:
     return step
 
 
-def _stamp_position(wall: np.ndarray, step: int, stamps: Stamps, source: Source, known: Format, log: Log) -> str:
+def _stamp_position(wall: np.ndarray, step: int, stated: str | None, log: Log) -> str | None:
     """Also mends, in place, a day's last stamp that reads 00:00 of the same date."""
     midnights = np.flatnonzero((wall[1:] % DAY == 0) & (wall[:-1] == wall[1:] + DAY - step)) + 1
     if midnights.size > 0.4 * np.count_nonzero(wall % DAY == 0):
         wall[midnights] += DAY
         log.note("each day's last row is stamped 00:00 of the same date, and was read as 24:00.")
-    if stated := source.stamp or known.stamp or stamps.position:
+    if stated:
         return stated
     just_short = step > 60 and np.mean(wall % step >= step - 60) > 0.1 and np.mean(wall % 60 % 59 == 0) > 0.9
-    if just_short or (wall[0] % DAY == step and wall[-1] % DAY == 0):
-        log.note(f"its stamps look like the ends of their intervals, and were read so ({log.table}.stamp).")
-        return "end"
-    return "start"
+    return "end" if just_short else None
+
+
+def _position_by_first_and_last(standard: np.ndarray, step: int, offset: int | None) -> str:
+    """Whole days that run from one step past midnight to midnight are stamped at the end, unless cut in UTC."""
+    return "end" if standard[0] % DAY == step and standard[-1] % DAY == 0 and offset != step else "start"
 
 
 def _interval_lengths(wall: np.ndarray, step: int, stamp: str, log: Log) -> np.ndarray:
@@ -171,11 +176,20 @@ def _interval_lengths(wall: np.ndarray, step: int, stamp: str, log: Log) -> np.n
     sizes = np.diff(firsts, append=apart.size)
     steady = np.repeat(sizes >= 24, sizes) & (apart > 0) & (HOUR % np.maximum(apart, 1) == 0)
     lengths = np.where(steady, apart, step)
+    check_rows(int(lengths.sum() // np.gcd.reduce(lengths)), log)
     if (other := np.flatnonzero(lengths != step)).size:
         log.note(
             f"its step is {lengths[other[0]] // 60} minutes from {moment(wall[other[0]])}, and {step // 60} elsewhere."
         )
     return np.r_[lengths[:1], lengths] if stamp == "end" else np.r_[lengths, lengths[-1:]]
+
+
+def _on_one_step(starts: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, int, np.ndarray]:
+    """Long intervals cut into the shortest: their starts, that step, and the row that each is from."""
+    step = int(np.gcd.reduce(lengths))
+    parts = lengths // step
+    index = np.repeat(np.arange(starts.size), parts)
+    return starts[index] + step * (np.arange(index.size) - (np.cumsum(parts) - parts)[index]), step, index
 
 
 def _power(energy: np.ndarray, starts: np.ndarray, wall: np.ndarray, lengths: np.ndarray, log: Log) -> np.ndarray:
