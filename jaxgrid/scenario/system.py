@@ -14,7 +14,7 @@ from jaxgrid.model.metrics import OPEN_LIMITS
 
 Part = TypeVar("Part")
 
-SIZING_YEARS = 200  # unless the share asked for needs more
+SIZING_YEARS = 160  # unless the share asked for needs more
 
 
 def build_system(settings: schema.Settings, site: Site) -> model.System:
@@ -100,7 +100,7 @@ def yearly_limits(system: model.System) -> list[str]:
     return [key for key, limit in limits.items() if limit not in (None, OPEN_LIMITS.get(key))]
 
 
-def _assured_share(settings: schema.Settings, limits: int) -> np.ndarray:
+def _assured_share(settings: schema.Settings, limits: int) -> Any:
     """By the number of sizing years that fail, a lower confidence bound on the share of all years that pass.
 
     A search moves each limit's edge right up to a year that passes, so each limit counts as one more failure.

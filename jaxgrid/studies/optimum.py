@@ -70,6 +70,8 @@ def find_optima(problems: Problems, plan: Plan, seeds: np.ndarray, progress: Pro
 
     if refinement := plan.refinement(dimensions):
         report("Refining", 1, 3)
+        if problems.common.system.years is not None:  # each design then costs a hundred years or more
+            refinement = refinement._replace(generations=refinement.generations // 2)
         second = _refine(problems, refinement, seeds, first.best)
         stages["refine"] = (years + refinement.runs * np.cumsum(second.batch_sizes[0, 0]), _best_curve(first, second))
         years = int(stages["refine"][0][-1])

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxgrid.engine.cpu import TILE
+from jaxgrid.engine.cpu import TILE, VECTOR
 from jaxgrid.engine.devices import map_rows, spread
 from jaxgrid.model.metrics import Metrics, diesel_only, measure
 from jaxgrid.model.resources import conditions
@@ -102,11 +102,12 @@ def _search(method: Method, alone: bool, problem: Problem, row: Any) -> Outcome:
     optimizer = method.build(len(problem.space.names))
     key = jax.random.fold_in(jax.random.key(seed), stream)
     scale = _penalty_scale(problem.system)
+    rows_per_device = 2 * TILE if problem.system.years is None else VECTOR
 
     def score(positions: Array) -> Score:
         indices = problem.space.indices(positions)
         # A lone run has no other way to use more than one device.
-        metrics = spread(rate, problem, indices, 2 * TILE) if alone else rate(problem, indices)
+        metrics = spread(rate, problem, indices, rows_per_device) if alone else rate(problem, indices)
         penalty = problem.system.objective.penalty * metrics.violation + (metrics.violation > 0)
         return Score(metrics.objective + scale * penalty, metrics.violation)
 

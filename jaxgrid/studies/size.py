@@ -49,8 +49,10 @@ def size(
 
     def solve(scenario: Scenario, label: str = "") -> Settled:
         told = progress and (lambda stage, done, total: progress(stage + label, done, total))
-        runs.append(find_optima(Problems.of([Problem.of(scenario)]), plan, np.array([seed]), told))
-        return runs[-1].settled.at(0)
+        run = find_optima(Problems.of([Problem.of(scenario)]), plan, np.array([seed]), told)
+        years = scenario.system.years
+        runs.append(run if years is None else run._replace(years=run.years * len(years.assured_share)))
+        return run.settled.at(0)
 
     if robust is not None:
         scenario = scenario.with_overrides({"limits.min_share_of_years": robust})

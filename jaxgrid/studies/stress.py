@@ -17,7 +17,7 @@ from jaxgrid.studies.simulate import examine, single_design
 from jaxgrid.studies.size import size
 from jaxgrid.studies.uncertain import years_study
 
-PARTS = ("outage", "years", "life")
+PARTS = {"outage": "Running outages", "years": "Preparing the years", "life": "Ageing"}
 DESIGN_KEYS = ("design", "metrics", "feasible", "limits", "units")
 
 
@@ -43,7 +43,7 @@ def stress(
     scenario: Scenario,
     design: Design | None = None,
     *,
-    parts: str | Sequence[str] = PARTS,
+    parts: str | Sequence[str] = tuple(PARTS),
     hours: int | None = None,
     lose: str | Sequence[str] | None = None,
     critical_share: float | None = None,
@@ -83,13 +83,13 @@ def stress(
     summary: dict[str, Any] = {key: known[key] for key in DESIGN_KEYS} | {"sized": sized}
     tables: dict[str, Any] = {}
     for done, part in enumerate(parts):
+        if progress:
+            progress(PARTS[part], done, len(parts))
         if part == "years":
             real = real_years(scenario.settings, scenario.site)
             summary[part], own = years_study(scenario, design, real, progress)
             warnings += few_years_warnings(len(real))
         else:
-            if progress:
-                progress("Running outages" if part == "outage" else "Ageing", done, len(parts))
             summary[part], own = (outage_study if part == "outage" else life_study)(scenario, design)
         tables |= own
     options = {"parts": parts, "seed": scenario.settings.uncertainty.seed}

@@ -56,10 +56,10 @@ def _run_years(
     system, parts = system._replace(outage=None, years=None), []
     with jax.enable_x64(True):
         for first in range(0, count, chunk):
-            if progress:
-                progress("Simulating years", first, count)
             numbers = np.minimum(np.arange(first, first + chunk, dtype=np.int32), count - 1)
             parts.append(map_rows(_year_rows, (system, years, design), numbers))
+            if progress:  # only after a chunk, or compiling would count toward the time left
+                progress("Simulating years", min(first + chunk, count), count)
     figures, past = jax.tree.map(lambda *columns: np.concatenate(columns)[:count], *parts)
     met = {f"meets_{key}": past[key] == 0 for key in yearly_limits(system)}
     return {name: figures[name] for name in COLUMNS} | met | {"feasible": figures["violation"] == 0}
