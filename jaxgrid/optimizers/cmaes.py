@@ -1,7 +1,7 @@
 """CMA-ES with weighted recombination, rank-one and rank-mu updates, and cumulative step-size adaptation.
 
-Sums, products and the Cholesky factor are spelled out element by element: XLA orders a reduction or a matmul by
-the shape of the whole batch, which would make one seed's result depend on how many run beside it.
+The linear algebra is spelled out element by element. XLA orders a reduction, and fuses a product into a sum,
+according to the shape of the whole batch, which would make one seed's result depend on how many run beside it.
 """
 
 import math
@@ -63,7 +63,8 @@ def cmaes(dimensions: int, population: int, iterations: int, *, step: float = 0.
 
     def ask(key: Array, state: State) -> tuple[Array, State]:
         noise = moves.normal(moves.draw(key, noise=(dimensions, population, 1)).noise)
-        return jnp.clip(state.mean[None] + state.step * _total(noise * state.factor[:, None]), 0, 1), state
+        steps = _total(noise * state.factor[:, None])
+        return jnp.clip(state.mean[None] + _rounded(state.step * steps), 0, 1), state
 
     def tell(state: State, candidates: Array, fitness: Array) -> State:
         parents = moves.rows(candidates, moves.ranking(moves.clean(fitness), len(rates.weights)))
@@ -86,23 +87,24 @@ def _adapt(state: State, parents: Array, rates: Rates) -> State:
 
     iteration = state.iteration + 1
     step_path = _follow(state.step_path, _total(weights * trust * white), rates.step_path, rates.mass)
-    stride = _length(step_path) / (math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n**2)))
+    stride = _rounded(_length(step_path) / (math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n**2))))
     steady = stride < (1.4 + 2 / (n + 1)) * jnp.sqrt(1 - (1 - rates.step_path) ** (2 * iteration.astype(float)))
     path = _follow(state.covariance_path, jnp.where(steady, shift, 0), rates.covariance_path, rates.mass)
 
-    lost = jnp.where(steady, 0, rates.covariance_path * (2 - rates.covariance_path))
+    kept = 1 - rates.rank_one - rates.rank_mu
+    kept = jnp.where(steady, kept, kept + rates.rank_one * rates.covariance_path * (2 - rates.covariance_path))
     covariance = (
-        (1 - rates.rank_one * (1 - lost) - rates.rank_mu) * state.covariance
-        + rates.rank_one * jnp.outer(path, path)
-        + rates.rank_mu * _total(weights[:, None] * (steps[:, None] * steps[:, :, None]))
+        _rounded(kept * state.covariance)
+        + _rounded(rates.rank_one * _rounded(jnp.outer(path, path)))
+        + _rounded(rates.rank_mu * _total(weights[:, None] * (steps[:, None] * steps[:, :, None])))
     )
     # Rounding must not make it singular, even once every parent is the same point.
-    covariance += jnp.eye(n) * (4 * n * eps * covariance + eps**2)
+    covariance += jnp.where(jnp.eye(n, dtype=bool), _rounded(4 * n * eps * covariance) + eps**2, 0)
     widest = covariance.max()
     covariance /= widest
     growth = jnp.exp(jnp.minimum(rates.step_path / rates.damping * (stride - 1), 1))
     return State(
-        jnp.clip(state.mean + state.step * shift, 0, 1),
+        jnp.clip(state.mean + _rounded(state.step * shift), 0, 1),
         jnp.clip(state.step * growth * jnp.sqrt(widest), eps, 1),
         covariance,
         _cholesky(covariance),
@@ -113,12 +115,18 @@ def _adapt(state: State, parents: Array, rates: Rates) -> State:
 
 
 def _follow(path: Array, shift: Array, rate: float, mass: float) -> Array:
-    return (1 - rate) * path + math.sqrt(rate * (2 - rate) * mass) * shift
+    return _rounded((1 - rate) * path) + _rounded(math.sqrt(rate * (2 - rate) * mass) * shift)
+
+
+def _rounded(product: Array) -> Array:
+    """The same value, but past the reach of a fused multiply-add."""
+    return jnp.minimum(product, jnp.finfo(product.dtype).max)
 
 
 def _total(terms: Array) -> Array:
     """The sum over the first axis, in an order that nothing else can change."""
-    terms = jnp.pad(terms, [(0, 2 ** (len(terms) - 1).bit_length() - len(terms))] + [(0, 0)] * (terms.ndim - 1))
+    spare = 2 ** (len(terms) - 1).bit_length() - len(terms)
+    terms = jnp.pad(_rounded(terms), [(0, spare)] + [(0, 0)] * (terms.ndim - 1))
     while len(terms) > 1:
         terms = lax.add(*jnp.split(terms, 2))
     return terms[0]
@@ -134,7 +142,7 @@ def _cholesky(covariance: Array) -> Array:
     def eliminate(rest: Array, k: Array) -> tuple[Array, Array]:
         pivot = jnp.sqrt(jnp.maximum(rest[k, k], jnp.finfo(rest.dtype).eps * covariance[k, k]))
         column = jnp.where(index > k, rest[k] / pivot, jnp.where(index == k, pivot, 0))
-        return rest - jnp.outer(column, column), column
+        return rest - _rounded(jnp.outer(column, column)), column
 
     return lax.scan(eliminate, covariance, index)[1]
 
@@ -144,6 +152,6 @@ def _whiten(factor: Array, steps: Array) -> Array:
 
     def substitute(rest: Array, k: Array) -> tuple[Array, Array]:
         noise = rest[:, k] / factor[k, k]
-        return rest - jnp.outer(noise, factor[k]), noise
+        return rest - _rounded(jnp.outer(noise, factor[k])), noise
 
     return lax.scan(substitute, steps, jnp.arange(len(factor)))[1].T
