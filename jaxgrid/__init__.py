@@ -22,6 +22,7 @@ _HOMES = {
     "compare": "studies.compare",
     "sweep": "studies.sweep",
     "pareto": "studies.pareto",
+    "stress": "studies.stress",
     "Result": "studies.result",
     "load_result": "studies.stored",
     "write_report": "report.page",

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from jaxgrid import __version__
-from jaxgrid.cli import bench, check, design, report
+from jaxgrid.cli import bench, check, compare, design, pareto, report, stress, sweep
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -31,6 +31,10 @@ def _root(
 for command in (
     design.size,
     design.simulate,
+    compare.compare,
+    sweep.sweep,
+    pareto.pareto,
+    stress.stress,
     check.check,
     check.init,
     report.report,

@@ -1,0 +1,34 @@
+"""What the commands that run in chunks share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from jaxgrid.cli import common
+
+if TYPE_CHECKING:
+    from jaxgrid.studies.result import Result
+
+FirstSeed = Annotated[int, Option("--seed", help="The first seed.")]
+Out = Annotated[
+    Path | None, Option("--out", metavar="DIR", help="Store the result and report.html here. The same command resumes.")
+]
+Force = Annotated[bool, Option("--force", help="Replace a different study in the --out folder.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
+ChunkSize = Annotated[int | None, Option(metavar="ROWS", help="Rows computed at once. It changes no result.")]
+
+
+def seed_range(first: int, count: int) -> range:
+    from jaxgrid.studies.batch import MOST_ROWS
+    from jaxgrid.studies.optimum import whole_number
+
+    return range(first, first + whole_number("seeds", count, 1, MOST_ROWS))
+
+
+def report(result: "Result", out: Path | None, force: bool) -> None:
+    """Draw the report of a study that has stored itself, over the one from an earlier run if need be."""
+    if out:
+        from jaxgrid.report.page import PAGE, is_report
+
+        common.draw_report(result, out, force or is_report(out / PAGE))

@@ -1,0 +1,157 @@
+"""`jaxgrid sweep`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+import jaxgrid
+from jaxgrid.cli import batch, common, terminal
+from jaxgrid.cli import options as flag
+from jaxgrid.errors import InputError
+from jaxgrid.report.words import SIZE_NAMES, amount, design_phrase, percent
+
+if TYPE_CHECKING:
+    from jaxgrid.studies.result import Result
+
+MOST_SHOWN = 60
+VARY_HELP = (
+    "A key and its values: 1,2,3, or LOW:HIGH:COUNT, or changes such as -10%,+10%. With --samples or --sobol, also "
+    "LOW:HIGH. Keys joined by / move together. May be repeated."
+)
+
+
+def sweep(
+    scenario: flag.ScenarioName = None,
+    vary: Annotated[list[str] | None, Option(metavar="KEY=VALUES", help=VARY_HELP)] = None,
+    preset: Annotated[str | None, Option(metavar="paper", help="The paper's factors, one at a time.")] = None,
+    ofat: Annotated[bool, Option("--ofat", help="Move one factor at a time, in place of the full grid.")] = False,
+    samples: Annotated[int | None, Option(metavar="N", help="Quasi-random points, in place of the full grid.")] = None,
+    hold: Annotated[bool, Option("--hold", help="Hold the best design, in place of sizing at each point.")] = False,
+    pv: flag.Pv = None,
+    wind: flag.Wind = None,
+    battery: flag.Battery = None,
+    generator: flag.Generator = None,
+    sobol: Annotated[bool, Option("--sobol", help="Sobol indices of a held design.")] = False,
+    weather: flag.WeatherFile = None,
+    load: flag.LoadFile = None,
+    sets: flag.Sets = None,
+    out: batch.Out = None,
+    force: batch.Force = False,
+    as_json: flag.Json = False,
+    optimizer: flag.OptimizerName = "apo",
+    population: flag.Population = 50,
+    iterations: flag.Iterations = 50,
+    seeds: Annotated[int, Option(metavar="N", help="Searches at each point.")] = 1,
+    seed: batch.FirstSeed = 0,
+    no_refine: flag.NoRefine = False,
+    effort: Annotated[
+        str | None,
+        Option(metavar="quick|standard|thorough", help="How long to refine. By default quick; for --hold, standard."),
+    ] = None,
+    scheduler: batch.Scheduler = None,
+    chunk_size: batch.ChunkSize = None,
+    device: flag.Device = None,
+) -> None:
+    """See how the answer moves as scenario keys vary.
+
+    Each point is sized again, unless --hold or the sizes give a design to hold.
+
+    \b
+    jaxgrid sweep sand-point --vary economics.fuel_price=1,1.5,2 --vary load.scale=-20%:+20%:5
+    """
+    factors = _parse_vary(vary or [])
+    opened = common.open_scenario(scenario, sets, weather, load, device)
+    design = common.given_design(opened, pv, wind, battery, generator)
+    if hold and design:
+        raise InputError("--hold holds the best design, and the sizes give another. Leave out one or the other.")
+    with terminal.progress() as progress:
+        result = jaxgrid.sweep(
+            opened,
+            factors,
+            preset=preset,
+            ofat=ofat,
+            samples=samples,
+            hold=design or hold,
+            sobol=sobol,
+            seeds=batch.seed_range(seed, seeds),
+            optimizer=optimizer,
+            population=population,
+            iterations=iterations,
+            refine=not no_refine,
+            effort=effort,
+            out=out,
+            overwrite=force,
+            scheduler=scheduler,
+            chunk_size=chunk_size,
+            progress=progress,
+        )
+    common.show(result, as_json, describe)
+    batch.report(result, out, force)
+
+
+def _parse_vary(texts: list[str]) -> dict[str, str]:
+    factors: dict[str, str] = {}
+    for text in texts:
+        key, _, values = (part.strip() for part in text.partition("="))
+        if not (key and values):
+            raise InputError(f"--vary {text}: it needs a key and values, such as --vary economics.fuel_price=1,1.5,2.")
+        if key in factors:
+            raise InputError(f"--vary {key} is given twice. Give it once, with all its values.")
+        factors[key] = values
+    return factors
+
+
+def describe(result: "Result") -> None:
+    summary, rows = result.summary, result.summary["rows"]
+    if summary["layout"] == "sobol":
+        terminal.table("Sobol indices, with 95% intervals", _sobol_rows(summary["sobol"]), "<<")
+    else:
+        cells = [_cells(summary, row, len(result.options["seeds"]) > 1) for row in rows[:MOST_SHOWN]]
+        title = "The held design at each point" if summary["held"] else "The best design at each point"
+        terminal.table(title, [list(cells[0]), *(list(own.values()) for own in cells)])
+        if len(rows) > MOST_SHOWN:
+            terminal.say(f"  ... and {len(rows) - MOST_SHOWN:,} more rows, which --out and --json give.")
+    terminal.say()
+    if summary["held"]:
+        terminal.paragraph(f"Held: {design_phrase(summary['held'])}.")
+    feasible = sum(row["feasible"] for row in rows)
+    terminal.paragraph(
+        f"{feasible:,} of {len(rows):,} rows meet the limits. Simulated {summary['years_simulated']:,} years."
+    )
+
+
+def figure_cells(row: dict[str, Any], with_sizes: bool = True) -> dict[str, str]:
+    """By heading, a row's sizes and main metrics."""
+    metrics = row["metrics"]
+    sizes = {f"{label} {unit}": f"{row['design'][name]:g}" for name, (label, unit) in SIZE_NAMES.items() if with_sizes}
+    return sizes | {
+        "Annual cost": amount(metrics["asc"]),
+        "LCOE": f"{metrics['lcoe']:.4f}" if metrics["lpsp"] < 0.9999 else "n/a",
+        "CO2 kg": amount(metrics["co2_kg"]),
+        "Renewable": percent(metrics["renewable_fraction"]),
+        "LPSP": percent(metrics["lpsp"]),
+    }
+
+
+def _cells(summary: dict[str, Any], row: dict[str, Any], with_seed: bool) -> dict[str, str]:
+    settings = {key: _setting(value) for key, value in row["settings"].items()}
+    if factor := row.get("factor"):
+        settings = {"Factor": factor, "Value": "/".join(settings.get(key, "") for key in factor.split("/"))}
+    seed = {"Seed": str(row["seed"])} if with_seed else {}
+    limits = {"Limits": "met" if row["feasible"] else "BROKEN"}
+    return settings | seed | figure_cells(row, not summary["held"]) | limits
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, list):
+        return f"{value[0]:g} to {value[1]:g}"
+    return f"{value:.8g}" if isinstance(value, float) else str(value)
+
+
+def _sobol_rows(records: list[dict[str, Any]]) -> list[list[str]]:
+    def index(record: dict[str, Any], order: str) -> str:
+        value, low, high = (round(record[f"{order}{end}"], 2) + 0.0 for end in ("", "_low", "_high"))
+        return f"{value:.2f} ({low:.2f} to {high:.2f})"
+
+    rows = [[own["metric"], own["factor"], index(own, "first_order"), index(own, "total_order")] for own in records]
+    return [["Metric", "Factor", "First order", "Total"], *rows] if rows else [["No metric varies.", ""]]
