@@ -28,7 +28,7 @@ def alo(dimensions: int, population: int, iterations: int, *, box: tuple[float, 
 
     def ask(key: Array, state: Population) -> tuple[Array, Population]:
         t = jnp.minimum(state.iteration + 2, iterations)  # scoring the first population is iteration 1
-        key, walk_key = jax.random.split(moves.philox(key))
+        key, walk_key = jax.random.split(key)
         u = moves.draw(key, wheel=(population,), signs=(2, 2, population, 1))
         words = jax.random.bits(walk_key, (-(-iterations // 32), 2 * population * dimensions), jnp.uint32)
         share = walk(words, iterations, t - 1).reshape(2, population, dimensions)

@@ -44,15 +44,10 @@ def require_population(name: str, population: int, minimum: int) -> None:
         raise InputError(f"population: {population} is too small for {name}. Give {minimum} or more.")
 
 
-def philox(key: Array) -> Array:
-    """The same key for the Philox generator, which a CPU runs several times faster than JAX's default."""
-    return jax.random.wrap_key_data(jnp.resize(jax.random.key_data(key), 2), impl="philox4x32")
-
-
 def draw(key: Array, **shapes: tuple[int, ...]) -> SimpleNamespace:
     """Named arrays of uniforms, never 0, 1/2 or 1. They are cut from one block: each jax.random call is costly."""
     sizes = [math.prod(shape) for shape in shapes.values()]
-    block = jax.random.uniform(philox(key), (sum(sizes),))
+    block = jax.random.uniform(key, (sum(sizes),))
     parts = lax.split(block + jnp.finfo(block.dtype).eps / 2, sizes)
     return SimpleNamespace(**{name: part.reshape(shapes[name]) for name, part in zip(shapes, parts, strict=True)})
 
