@@ -1,7 +1,10 @@
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
+
+import jaxgrid
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -14,7 +17,11 @@ def shared():
     return SHARED
 
 
-@pytest.fixture(scope="session", autouse=True)
-def private_compile_cache(tmp_path_factory):
-    """Keep the tests, and the commands that they start, out of the user's own cache."""
-    os.environ.setdefault("JAXGRID_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+def pytest_configure(config):
+    """Two devices, and one compile cache for all workers and the commands that they start, apart from the user's."""
+    if not hasattr(config, "workerinput"):
+        folder = tempfile.TemporaryDirectory(prefix="jaxgrid-tests-")
+        config.add_cleanup(folder.cleanup)
+        os.environ.setdefault("JAXGRID_CACHE_DIR", folder.name)
+    os.environ.setdefault("JAX_NUM_CPU_DEVICES", "2")
+    jaxgrid.configure(cores=int(os.environ["JAX_NUM_CPU_DEVICES"]))

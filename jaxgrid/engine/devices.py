@@ -13,6 +13,9 @@ from jax.sharding import Mesh, PartitionSpec
 from jaxgrid.engine import cpu
 from jaxgrid.engine.cache import call_traced
 
+BATCH_ROWS = {"cpu": 16_384}  # for each device
+ACCELERATOR_BATCH_ROWS = 2**20  # each step costs a kernel launch, however few the rows
+
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
@@ -48,6 +51,21 @@ def map_rows(function: Callable[..., Any], common: Any, rows: Any, *static: Hash
         rows = jax.tree.map(lambda leaf: np.concatenate([leaf, leaf[:spare]]), rows)
     result = compiled(function, static, devices)(Packed.of(common), rows)
     return jax.tree.map(lambda leaf: np.asarray(leaf)[:count], result)
+
+
+def map_batches(function: Callable[[Any, Any], Any], common: Any, rows: Any) -> Any:
+    """As `map_rows`, for any number of rows: memory is bounded, and new counts seldom compile."""
+    count = len(jax.tree.leaves(rows)[0])
+    most = jax.local_device_count() * BATCH_ROWS.get(jax.default_backend(), ACCELERATOR_BATCH_ROWS)
+
+    def batch(first: int) -> Any:
+        size = min(most, count - first)
+        spare = np.zeros(min(_padded_count(size), most) - size)
+        padded = jax.tree.map(lambda leaf: np.concatenate([leaf[first : first + size], spare]), rows)
+        return map_rows(function, common, padded, rows_per_device=cpu.TILE // 2)
+
+    batches = [batch(first) for first in range(0, max(count, 1), most)]
+    return jax.tree.map(lambda *leaves: np.concatenate(leaves)[:count], *batches)
 
 
 @lru_cache(maxsize=256)
@@ -92,7 +110,7 @@ def is_tracing(*args: Any) -> bool:
     return any(isinstance(leaf, jax.core.Tracer) for leaf in (probe, *jax.tree.leaves(args)))
 
 
-def padded_count(count: int) -> int:
+def _padded_count(count: int) -> int:
     """The batch size to compile for: one of at most eight a doubling, so that few sizes are ever compiled."""
     grain = max(cpu.VECTOR, 1 << max(count.bit_length() - 4, 0))
     return max(-(-count // grain), 1) * grain

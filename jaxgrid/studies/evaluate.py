@@ -6,8 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxgrid.engine.cpu import TILE
-from jaxgrid.engine.devices import is_tracing, map_rows, padded_count
+from jaxgrid.engine.devices import is_tracing, map_batches
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.fields import LARGEST
 from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
@@ -30,13 +29,8 @@ def evaluate(scenario: Scenario, designs: Design) -> Metrics:
         designs = checked_design(scenario, designs)
     shape = np.broadcast_shapes(*(leaf.shape for leaf in jax.tree.leaves(designs)))
     rows = jax.tree.map(lambda leaf: numpy.broadcast_to(leaf, shape).reshape(-1), designs)
-    count = len(rows.pv_kw)
-    if tracing:
-        metrics = measure_rows(scenario.system, rows)
-    else:
-        rows = jax.tree.map(lambda leaf: np.concatenate([leaf, np.zeros(padded_count(count) - count)]), rows)
-        metrics = map_rows(measure_rows, scenario.system, rows, rows_per_device=TILE // 2)
-    return jax.tree.map(lambda leaf: leaf[:count].reshape(shape)[()], metrics)
+    metrics = measure_rows(scenario.system, rows) if tracing else map_batches(measure_rows, scenario.system, rows)
+    return jax.tree.map(lambda leaf: leaf.reshape(shape)[()], metrics)
 
 
 def measure_rows(system: System, designs: Design) -> Metrics:
