@@ -1,6 +1,6 @@
 """Which sections each study's report has."""
 
-from jaxgrid.report import design
+from jaxgrid.report import compare, design, pareto, stress, sweep
 from jaxgrid.report.blocks import Section
 from jaxgrid.report.inputs import inputs_section
 from jaxgrid.studies.result import Result
@@ -8,12 +8,16 @@ from jaxgrid.studies.result import Result
 REPORTS = {
     "size": ("Microgrid sizing", design.sections),
     "simulate": ("Microgrid simulation", design.sections),
+    "compare": ("Optimizer comparison", compare.sections),
+    "sweep": ("Sensitivity study", sweep.sections),
+    "pareto": ("Cost, CO₂ and reliability", pareto.sections),
+    "stress": ("Resilience study", stress.sections),
 }
 
 
 def subject(result: Result) -> str:
-    return REPORTS.get(result.study, (result.study,))[0]
+    return REPORTS[result.study][0]
 
 
 def contents(result: Result) -> list[Section]:
-    return [*(REPORTS[result.study][1](result) if result.study in REPORTS else []), inputs_section(result)]
+    return [*REPORTS[result.study][1](result), inputs_section(result)]

@@ -6,19 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from jaxgrid.report import inputs, money, operation, site, style, words
+from jaxgrid.inputs.resilience import SURVIVAL_HOURS
+from jaxgrid.report import inputs, money, operation, phrases, site, style
 from jaxgrid.report.blocks import Block, Chart, Section, Table, Text, Tile, Tiles
+from jaxgrid.report.phrases import LIMIT_NAMES, SIZE_NOUNS, design_words
+from jaxgrid.report.stress_words import chance
 from jaxgrid.report.words import amount, exact, percent
 from jaxgrid.studies.result import Result
 
-LIMIT_NAMES = {
-    "max_lpsp": "unmet load",
-    "min_renewable_fraction": "renewable share",
-    "max_excess_ratio": "excess energy",
-    "max_capacity_shortage": "capacity shortage",
-    "max_co2_kg": "CO₂ a year",
-}
-SIZE_NOUNS = {"pv_kw": "solar PV", "wind_kw": "wind", "battery_kwh": "battery", "generator_kw": "diesel generator"}
 STAGE_NAMES = {"search": "Search", "refine": "Refinement"}
 
 
@@ -34,29 +29,6 @@ def sections(result: Result) -> list[Section]:
     ]
 
 
-def listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def design_words(design: dict[str, Any]) -> str:
-    parts = [
-        f"{amount(design[name])} {words.SIZE_NAMES[name][1]} of {noun}"
-        for name, noun in SIZE_NOUNS.items()
-        if design[name]
-    ]
-    return listed(parts) or "no equipment at all"
-
-
-def size_tiles(design: dict[str, Any], units: dict[str, Any]) -> Tiles:
-    tiles = []
-    for name, (label, unit) in words.SIZE_NAMES.items():
-        count = units.get(name) if design[name] else None
-        note = f"{count['count']:,} × {count['size']:g} {unit}" if count else ""
-        value = f"{exact(design[name])} {unit}" if design[name] else "none"
-        tiles.append(Tile(label, value, note, style.COLOURS[name.split("_")[0]]))
-    return Tiles(tiles)
-
-
 def _answer(result: Result) -> Section:
     summary, settings = result.summary, result.scenario["settings"]
     metrics, years, sized = summary["metrics"], settings["economics"]["project_years"], result.study == "size"
@@ -68,56 +40,32 @@ def _answer(result: Result) -> Section:
     elif aim == "objective":
         title, opening = "The answer", "The best design found within the limits has"
     else:
-        title, opening = "The answer", f"Within the limits, the design found with the lowest {aim} has"
+        title, opening = (
+            "The answer",
+            f"Within the limits, the design found with the lowest {'expected ' * ('robust' in summary)}{aim} has",
+        )
     cost = (
         f"It costs {amount(summary['details']['investment'])} to build. Spread with fuel, upkeep and replacements over "
         f"{years} years, it comes to {amount(metrics['asc'])} a year."
     )
     figures = [
         Tile("Annual cost", amount(metrics["asc"]), f"net present cost {amount(metrics['npc'])}"),
-        Tile("Cost per kWh", money.cost_per_kwh(metrics), "levelised (LCOE)"),
+        Tile("Cost per kWh", phrases.metric_cell(metrics, "lcoe"), "levelised (LCOE)"),
         Tile("Renewable share", percent(metrics["renewable_fraction"]), "of the energy served"),
         Tile("Load served", percent(1 - metrics["lpsp"]), f"of {amount(summary['details']['load_kwh'])} kWh a year"),
     ]
     blocks: list[Block] = [
-        Text(_broken(summary, sized), "alert"),
+        Text(phrases.broken_sentence(summary, sized), "alert"),
         Text(f"{opening} {design_words(summary['design'])}. {cost}", "lead"),
-        size_tiles(summary["design"], summary["units"]),
+        phrases.size_tiles(summary["design"], summary["units"]),
         Tiles(figures),
         Text(_service(summary)),
+        Text(_resilience(summary, settings)),
         Text(_against_diesel(summary, years) if summary["feasible"] else ""),
         Text(inputs.weights_sentence(settings)),
         inputs.cautions(result),
     ]
     return Section(title, blocks)
-
-
-def _limit_value(key: str, value: float) -> str:
-    return f"{amount(value)} kg" if key == "max_co2_kg" else percent(value)
-
-
-def _bound(key: str, limit: float) -> str:
-    return f"{'at least' if key.startswith('min_') else 'at most'} {_limit_value(key, limit)}"
-
-
-def _reached(key: str, limit: dict[str, Any]) -> str:
-    """With more digits where rounding would hide that the limit is broken."""
-    text = _limit_value(key, limit["value"])
-    if limit["met"] or text != _limit_value(key, limit["limit"]):
-        return text
-    return f"{limit['value']:,.9g} kg" if key == "max_co2_kg" else f"{100 * limit['value']:.7g}%"
-
-
-def _broken(summary: dict[str, Any], sized: bool) -> str:
-    if summary["feasible"]:
-        return ""
-    faults = [
-        f"its {LIMIT_NAMES[key]} is {_reached(key, limit)} and must be {_bound(key, limit['limit'])}"
-        for key, limit in summary["limits"].items()
-        if not limit["met"]
-    ]
-    mend = " Ease a limit or widen the size ranges, and size again." if sized else ""
-    return f"The design below does not meet the limits: {'; '.join(faults)}.{mend}"
 
 
 def _service(summary: dict[str, Any]) -> str:
@@ -129,6 +77,48 @@ def _service(summary: dict[str, Any]) -> str:
         f"the load. It falls short for {amount(details['unmet_hours'])} h in all, and for "
         f"{amount(details['longest_shortfall_hours'])} h at the longest."
     )
+
+
+def _resilience(summary: dict[str, Any], settings: dict[str, Any]) -> str:
+    sentences = []
+    if "survival" in summary["metrics"]:
+        outage = settings["outage"]
+        sentences.append(
+            phrases.survival_sentence(
+                outage | {"lose": outage["lose"].split("+")},
+                settings["limits"].get("survival_hours", SURVIVAL_HOURS),
+                summary["metrics"]["survival"],
+            )
+        )
+    if robust := summary.get("robust"):
+        sentences.append(
+            f"It meets the limits in {percent(robust['all_limits']['share'])} of {robust['unseen_years']:,} sampled "
+            f"years that the search never saw; {percent(robust['share_asked'])} was asked for."
+        )
+    return " ".join(sentences)
+
+
+def _robust(summary: dict[str, Any]) -> list[Block]:
+    if not (robust := summary.get("robust")):
+        return []
+    rows = [
+        [label, chance(own["all_limits"]), amount(own["expected_asc"]), *(amount(design[name]) for name in SIZE_NOUNS)]
+        for label, own, design in (
+            ("This design", robust, summary["design"]),
+            ("Sized on one year", robust["one_year"], robust["one_year"]["design"]),
+        )
+    ]
+    note = (
+        f"The search ran on {robust['sizing_years']:,} {robust['sizing_source']} years. Both designs were then run "
+        f"through the same {robust['unseen_years']:,} new sampled ones, which are synthetic. Intervals are 95%."
+    )
+    header = [
+        "",
+        "Years within the limits",
+        "Expected annual cost",
+        *(phrases.QUANTITIES[name].heading for name in SIZE_NOUNS),
+    ]
+    return [Table("What sizing for many years buys", header, rows), Text(note, "note")]
 
 
 def _against_diesel(summary: dict[str, Any], years: int) -> str:
@@ -155,9 +145,9 @@ def _rules(result: Result) -> Section:
     summary, aim = result.summary, inputs.objective_name(result.scenario["settings"])
     rows = [
         [
-            LIMIT_NAMES[key][0].upper() + LIMIT_NAMES[key][1:],
-            _bound(key, limit["limit"]),
-            _reached(key, limit),
+            phrases.capitalised(LIMIT_NAMES[key]),
+            phrases.bound(key, limit["limit"]),
+            phrases.reached(key, limit),
             "broken" if not limit["met"] else "met, binding" if limit["binding"] else "met",
         ]
         for key, limit in summary["limits"].items()
@@ -167,6 +157,7 @@ def _rules(result: Result) -> Section:
         Table("", ["Limit", "Asked", "Reached", "State"], rows, "<>><"),
         Text(binding if any("binding" in row[3] for row in rows) else "", "note"),
         _limit_costs(summary, aim),
+        *_robust(summary),
         Text(_dispatch(result)),
         Text(_dispatch_saving(summary, aim)),
     ]

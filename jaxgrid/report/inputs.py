@@ -7,7 +7,7 @@ from jaxgrid.report import words
 from jaxgrid.report.blocks import Block, Bullets, Section, Table, Text
 from jaxgrid.studies.result import Result, versions
 
-MOST_VALUES = 48  # of a list; result.json has them all
+MOST_VALUES, MOST_CHARACTERS = 48, 500  # of one setting; result.json has it whole
 
 
 def cautions(result: Result) -> Bullets:
@@ -88,4 +88,6 @@ def setting(value: Any) -> str:
         return "[" + ", ".join([*map(setting, value[:MOST_VALUES]), *rest]) + "]"
     if isinstance(value, float):
         return words.exact(value)
-    return "none" if value is None else value if isinstance(value, str) else json.dumps(value)
+    if isinstance(value, str):
+        return value if len(value) <= MOST_CHARACTERS else f"{value[:MOST_CHARACTERS]}…"
+    return "none" if value is None else json.dumps(value)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
-from jaxgrid.report import style
+from jaxgrid.report import seasons, style
 from jaxgrid.report.blocks import Block, Chart, Section, Table, Text
+from jaxgrid.report.phrases import metric_cell
 from jaxgrid.report.style import COLOURS
 from jaxgrid.report.words import COMPONENT_NAMES, COST_NAMES, amount, percent
 from jaxgrid.studies.result import Result
@@ -19,9 +19,10 @@ def money_section(result: Result) -> Section:
     summary, cash, economics = result.summary, result.table("cash_flow"), result.scenario["settings"]["economics"]
     costs = {name: cost for name, cost in summary["costs"].items() if cost["total"]}
     basis = (
-        f"Money is in the currency of the prices given, without inflation. Purchases are spread into equal yearly "
+        "Money is in the currency of the prices given, without inflation. Purchases are spread into equal yearly "
         f"payments over {economics['project_years']} years at a real interest rate of "
-        f"{100 * economics['interest_rate']:g}%. O&M is operation and maintenance."
+        f"{100 * economics['interest_rate']:g}%. O&M is operation and maintenance. Diesel alone is a generator as "
+        "large as the peak load, at the same prices; it is not held to the limits."
     )
     if economics["method"] == "sinking_fund":
         basis += (
@@ -48,14 +49,14 @@ def money_section(result: Result) -> Section:
 
 
 def _cash_table(cash: Any) -> Table:
-    columns = {kind: name for kind, name in COST_NAMES.items() if cash[kind].any()}
-    columns |= {"total": "Total", "diesel_only": "Diesel alone"}
+    columns = {"total": "Total"} | {kind: name for kind, name in COST_NAMES.items() if cash[kind].any()}
+    columns["diesel_only"] = "Diesel alone"
     rows = []
     for cells, alike in groupby(cash.to_dict("records"), lambda row: [_whole(row[kind]) for kind in columns]):
         first, *rest = (row["year"] for row in alike)
-        rows.append([f"{first}–{rest[-1]}, each" if rest else str(first), *cells])
+        rows.append([f"{first}–{rest[-1]}" if rest else str(first), *cells])
     rows.append(["Sum", *(_whole(cash[kind].sum()) for kind in columns)])
-    return Table("Cash flow, not discounted", ["Year", *columns.values()], rows, total=True)
+    return Table("Cash flow in each year, not discounted", ["Year", *columns.values()], rows, total=True)
 
 
 def _whole(value: float) -> str:
@@ -83,7 +84,7 @@ def _diesel_table(summary: dict[str, Any]) -> Table:
         ["Generator (kW)", amount(summary["design"]["generator_kw"]), amount(diesel["generator_kw"])],
         ["Load served", percent(1 - own["lpsp"]), "100%"],
         ["Annual cost", amount(own["asc"]), amount(diesel["asc"])],
-        ["Cost per kWh", cost_per_kwh(own), amount(diesel["lcoe"])],
+        ["Cost per kWh", metric_cell(own, "lcoe"), amount(diesel["lcoe"])],
         ["Net present cost", amount(own["npc"]), amount(diesel["npc"])],
         ["Fuel (litres a year)", amount(own["fuel_litres"]), amount(diesel["fuel_litres"])],
         ["CO₂ (tonnes a year)", amount(own["co2_kg"] / 1000), amount(diesel["co2_kg"] / 1000)],
@@ -91,11 +92,6 @@ def _diesel_table(summary: dict[str, Any]) -> Table:
         ["Internal rate of return", percent(diesel["irr"]), ""],
     ]
     return Table("Against diesel alone", ["", "This design", "Diesel"], rows, half=True)
-
-
-def cost_per_kwh(metrics: dict[str, Any]) -> str:
-    """A design that serves nothing has none."""
-    return amount(metrics["lcoe"] if metrics["lpsp"] < 0.9999 else None)
 
 
 def _costs(costs: dict[str, Any], axes: Axes) -> None:
@@ -118,7 +114,7 @@ def _payments(cash: Any, axes: Axes) -> None:
     diesel = cash["diesel_only"] / divisor
     axes.plot(cash["year"], diesel, "o--", color=COLOURS["generator"], lw=0.8, ms=2.5, label="Diesel alone")
     axes.axhline(0, color="black", lw=0.5)
-    _year_axis(axes, f"Payments{unit}")
+    seasons.project_axis(axes, f"Payments{unit}")
 
 
 def _payback(cash: Any, payback_years: float | None, axes: Axes) -> None:
@@ -130,10 +126,4 @@ def _payback(cash: Any, payback_years: float | None, axes: Axes) -> None:
         paid = np.interp(payback_years, cash["year"], sums["total"]) / divisor
         axes.plot(payback_years, paid, "o", color="black", ms=4.5, label="Payback")
     axes.set_ylim(bottom=0)
-    _year_axis(axes, f"Payments so far{unit}")
-
-
-def _year_axis(axes: Axes, label: str) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
-    axes.set(xlabel="Year of the project", ylabel=label)
-    style.legend(axes)
+    seasons.project_axis(axes, f"Payments so far{unit}")

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patheffects import withStroke
 
 from jaxgrid.report import seasons, style
@@ -33,7 +32,8 @@ def operation_section(result: Result) -> Section:
     ]
     if summary["design"]["battery_kwh"]:
         caption = "One column for each day. Pale is empty and dark is full."
-        blocks.append(Chart("soc", "The battery's state of charge", caption, partial(_soc, hourly["soc"])))
+        draw = partial(seasons.draw_map, 100 * hourly["soc"], "State of charge (%)", COLOURS["battery"], 100)
+        blocks.append(Chart("soc", "The battery's state of charge", caption, draw))
     for name, title, caption in (
         ("excess", "Excess energy", "Produced when neither the load nor the battery could take it."),
         ("unmet", "Unmet load", "Asked for and not supplied."),
@@ -144,24 +144,6 @@ def _months(hourly: Any, axes: Axes) -> None:
     axes.set_ylabel(f"Energy ({unit})")
     seasons.month_axis(axes)
     style.legend(axes)
-
-
-def _soc(soc: Any, axes: Axes) -> None:
-    shades = LinearSegmentedColormap.from_list("soc", ["#FFFFFF", COLOURS["battery"], "#00281D"])
-    image = axes.imshow(
-        100 * seasons.by_day(soc).T,
-        shades,
-        vmin=0,
-        vmax=100,
-        origin="lower",
-        aspect="auto",
-        interpolation="nearest",
-        extent=(0, 365, 0, 24),
-    )
-    axes.figure.colorbar(image, label="State of charge (%)", pad=0.02)
-    axes.set(yticks=range(0, 25, 6), ylabel="Time of day (h)")
-    axes.grid(visible=False)
-    seasons.day_axis(axes)
 
 
 def _daily_energy(series: Any, title: str, colour: str, axes: Axes) -> None:

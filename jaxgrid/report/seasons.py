@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, to_rgb
 
-from jaxgrid.report.style import legend
+from jaxgrid.report.style import legend, whole_ticks
 
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
@@ -58,6 +59,24 @@ def day_axis(axes: Axes) -> None:
     axes.tick_params(axis="x", length=0, pad=5)
     axes.tick_params(axis="x", which="minor", length=3)
     axes.set(xlim=(0, 365), xlabel="Month")
+
+
+def project_axis(axes: Axes, label: str) -> None:
+    """For values by the year of the project, with their label and legend."""
+    whole_ticks(axes.xaxis)
+    axes.set(xlabel="Year of the project", ylabel=label)
+    legend(axes)
+
+
+def draw_map(series: Any, label: str, colour: str, top: float, axes: Axes) -> None:
+    """A column for each day, from white at 0 to nearly black at `top`."""
+    shades = LinearSegmentedColormap.from_list("", ["white", colour, 0.25 * np.array(to_rgb(colour))])
+    look: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest", "vmin": 0, "vmax": top}
+    image = axes.imshow(by_day(series).T, shades, extent=(0, 365, 0, 24), **look)
+    axes.figure.colorbar(image, label=label, pad=0.02)
+    axes.set(yticks=range(0, 25, 6), ylabel="Time of day (h)")
+    axes.grid(visible=False)
+    day_axis(axes)
 
 
 def draw_year(series: Any, label: str, colour: str, axes: Axes) -> None:

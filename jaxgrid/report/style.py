@@ -11,9 +11,13 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+
+from jaxgrid.report.words import SIZE_NAMES
 
 # After Okabe and Ito, with the generator's grey and the pale excess set apart by lightness as well.
 COLOURS = {
@@ -27,7 +31,8 @@ COLOURS = {
     "unmet": "#D55E00",
     "excess": "#E0A9CB",
 }
-ACCENT, FAULT, MUTED = "#0072B2", COLOURS["unmet"], "#767676"
+ACCENT, PALE, FAULT, MUTED = "#0072B2", "#9CC7E0", COLOURS["unmet"], "#767676"
+BROKEN: dict[str, Any] = {"linestyle": "", "marker": "x", "ms": 5, "color": FAULT, "label": "Breaks a limit"}
 SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
 DASHES = ("-", "--", "-.", ":")
 WIDTH_IN, HEIGHT_IN = 3.5, 2.4
@@ -58,6 +63,8 @@ RC: dict[str, Any] = {
     "lines.markersize": 3.5,
     "patch.linewidth": 0,
     "legend.fontsize": 7.5,
+    "legend.title_fontsize": 7.5,
+    "hatch.linewidth": 0.6,
     "legend.frameon": False,
     "legend.handlelength": 1.5,
     "legend.handletextpad": 0.4,
@@ -113,14 +120,44 @@ def series_style(index: int) -> dict[str, Any]:
     return {"color": SERIES[index % len(SERIES)], "linestyle": DASHES[index % len(DASHES)]}
 
 
-def legend(axes: Axes, columns: int = 4) -> None:
+def dots(axes: Axes, x: Any, y: Any, met: Any, **look: Any) -> None:
+    """Points, with a cross on each that breaks a limit. They shrink as they grow in number."""
+    scale = float(np.clip(4 / len(x) ** 0.3, 0.35, 1))
+    shared: dict[str, Any] = {"rasterized": len(x) > MOST_VECTOR_POINTS, "linestyle": ""}
+    if met.any():
+        axes.plot(x[met], y[met], marker="o", ms=3.5 * scale, mew=0, **shared, **look)
+    if not met.all():
+        shared |= {"ms": 5 * scale, "mew": scale}
+        axes.plot(x[~met], y[~met], **BROKEN | shared)
+
+
+def size_colour(name: str) -> str:
+    return COLOURS[name.split("_")[0]]
+
+
+def size_lines(axes: Axes, sizes: dict[str, tuple[Any, Any]], **look: Any) -> None:
+    """By design field, its x and y."""
+    for (name, (label, unit)), marker in zip(SIZE_NAMES.items(), "os^D", strict=True):
+        if sizes[name][1].any():
+            axes.plot(*sizes[name], marker=marker, ms=3, color=size_colour(name), label=f"{label} ({unit})", **look)
+    axes.set_ylabel("Size (kW or kWh)")
+    axes.set_ylim(bottom=0)
+    legend(axes)
+
+
+def legend(axes: Axes, columns: int = 4, title: str | None = None) -> None:
     """Above the figure, where it hides nothing."""
     handles, labels = axes.get_legend_handles_labels()
-    fitting = max(52 // (max(len(line) for label in labels for line in label.split("\n")) + 5), 1)
+    if not labels:
+        return
+    fitting = max(56 // (max(len(line) for label in labels for line in label.split("\n")) + 5), 1)
     columns = min(columns, fitting)
     figure: Any = axes.figure
-    figure.legend(handles, labels, loc="outside upper center", ncols=columns)
-    figure.set_figheight(figure.get_figheight() + 0.13 * ((len(labels) - 1) // columns))
+    drawn = figure.legend(handles, labels, loc="outside upper center", ncols=columns, title=title)
+    for handle in drawn.legend_handles:
+        if isinstance(handle, Line2D):  # the marks of a crowded figure are too fine for a key
+            handle.set(markersize=max(handle.get_markersize(), 3.5), linewidth=max(handle.get_linewidth(), 1))
+    figure.set_figheight(figure.get_figheight() + 0.13 * ((len(labels) - 1) // columns + bool(title)))
 
 
 def in_bulk(values: Any, unit: str = "") -> tuple[float, str]:
@@ -140,7 +177,12 @@ def named_rows(axes: Axes, labels: Sequence[str]) -> None:
     axes.grid(axis="y", visible=False)
     axes.grid(axis="x", visible=True)
     figure: Any = axes.figure
-    figure.set_figheight(max(figure.get_figheight(), 0.9 + 0.26 * len(labels)))
+    lines = 1 + max(label.count("\n") for label in labels)
+    figure.set_figheight(max(1.8, 0.9 + (0.14 + 0.11 * lines) * len(labels)))
+
+
+def whole_ticks(axis: Axis, steps: Sequence[float] = (1, 2, 5, 10)) -> None:
+    axis.set_major_locator(MaxNLocator(6, integer=True, steps=steps, min_n_ticks=1))
 
 
 def plain_ticks(axes: Axes) -> None:
