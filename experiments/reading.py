@@ -3,7 +3,7 @@
     python experiments/reading.py [YEARS]
 
 Writes synthetic 5-minute meter exports of YEARS (default 3) and ten times as many years, and reads each in a fresh
-process. Needs Linux or macOS, for the peak memory.
+process, keeping the quickest of three runs. Needs Linux or macOS, for the peak memory.
 """
 
 import multiprocessing
@@ -59,8 +59,8 @@ def main() -> None:
             results = []
             for length in (years, 10 * years):
                 rows = write_export(path, length, style)
-                with multiprocessing.get_context("spawn").Pool(1) as pool:
-                    seconds, mb = pool.apply(measure, (path,))
+                with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+                    seconds, mb = min(pool.apply(measure, (path,)) for _ in range(3))
                 results.append((rows, seconds, mb))
                 print(f"| {style} | {rows:,} | {seconds:.2f} | {mb:.0f} |")
             print("| ratio |", *(f"{large / small:.1f} |" for small, large in zip(*results, strict=True)))

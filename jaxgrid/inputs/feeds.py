@@ -58,7 +58,12 @@ def file_feed(source: Weather | Load | Output, series: str, site_zone: tzinfo | 
         assumed = "load_kw" in record.source["assumed_units"]
         line = screened(build_timeline(record, source, site_zone), assumed, record.log)
         about = {"role": series.removesuffix("_kw"), "file": file, "sha256": digest, **record.source}
-        _cache[key] = found = (line, record.format, record.log, about | {"rows": int(np.unique(record.rows).size)})
+        _cache[key] = found = (
+            line,
+            record.format,
+            record.log,
+            about | {"rows": int(np.count_nonzero(np.diff(record.rows))) + 1},
+        )
         for old in list(_cache)[:-_CACHED_FILES]:
             _cache.pop(old, None)
     return Feed(*found, source.year)

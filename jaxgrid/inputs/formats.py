@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, timedelta, timezone, tzinfo
+from itertools import combinations
 
 from jaxgrid.inputs.containers import TMY2_HEADER
 from jaxgrid.inputs.grid import Grid
@@ -37,7 +38,8 @@ def _after(label: str, text: str) -> float | None:
 
 
 def _cell(row: list[str], index: int | None) -> float | None:
-    return _after("^", row[index]) if index is not None and index < len(row) else None
+    cell = row[index] if index is not None and index < len(row) else ""
+    return float(cell.replace(",", ".")) if re.fullmatch(_NUMBER, cell) else None
 
 
 def _fixed(hours: float | None) -> tzinfo | None:
@@ -154,13 +156,14 @@ def _ninja(grid: Grid, text: str) -> Format | None:
     if "time" in at:
         found.columns["time"] = (at["time"],)
     if "electricity" in at:
+        found.units.setdefault(at["electricity"], "kW")
         wind = re.search(r"ninja Wind|\bturbine", text, re.IGNORECASE)
         found.columns["output"] = found.columns["wind_output" if wind else "pv_output"] = (at["electricity"],)
     return found
 
 
 def _sam(grid: Grid, text: str) -> Format | None:
-    for names, values in zip(grid.preamble, grid.preamble[1:-1], strict=False):
+    for names, values in combinations(grid.preamble[:-1][:4], 2):
         at = _positions(names)
         latitude, longitude, zone = (
             _cell(values, next((at[name] for name in aliases if name in at), None))
@@ -173,7 +176,7 @@ def _sam(grid: Grid, text: str) -> Format | None:
         found = Format("NSRDB" if nsrdb else "SAM CSV", _fixed(zone), _fixed(zone if local is None else local), "start")
         found.latitude, found.longitude, found.wind_height_m = latitude, longitude, 2 if nsrdb else None
         columns = _positions(grid.header)
-        found.sampled_at_s = 0 if "minute" in columns else None
+        found.sampled_at_s = 0 if any(name.startswith("minute") for name in columns) else None
         for name, column in columns.items():
             if at.get(f"{name}units", len(values)) < len(values):
                 found.units[column] = values[at[f"{name}units"]]

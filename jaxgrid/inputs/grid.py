@@ -122,7 +122,7 @@ def find_grid(
     )
     start -= _damaged_first_row(head[:start], kinds)
     above = [row for row in head[:start] if any(row) and row != ["#"]]
-    header = _header(above)
+    header = [name[:200] for name in _header(above)]
     named = sum(map(bool, header))
     if delimiter == "," and named > 1 and kinds[len(header) : len(header) + 1] == ["number"] and not _is_epw(above):
         raise log.error(
@@ -204,7 +204,9 @@ def _header(above: list[list[str]]) -> list[str]:
 
 
 def _are_units(units: list[str], names: list[str]) -> bool:
-    if len(names) < len(units) or any(map(is_unit, names)) or any(len(cell) > 20 for cell in units):
+    if len(names) < len(units) or any(len(cell) > 20 for cell in units):
         return False
+    if any(map(is_unit, names)):
+        return all(map(is_missing, units))
     named = [name for name, unit in zip(names, units, strict=False) if is_unit(unit)]
     return all(named) if named else "-" in units or all(not unit or unit[0] in "([" for unit in units)

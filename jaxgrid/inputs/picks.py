@@ -56,6 +56,8 @@ def weather_picks(grid: Grid, known: Format, candidates: list[int], weather: Wea
         if found:
             column = only_column(grid, found, LABELS[name], key)
             picks[name] = Pick((column,), getattr(weather, f"{stem}_unit"), f"{stem}_unit")
+        elif not any(picked.endswith("_output") for picked in picks):
+            grid.log.note(f"no column was recognised as {LABELS[name]} ({key}).")
     if not picks:
         names = ", ".join(grid.label(column) for column in candidates[:12])
         raise grid.log.error(

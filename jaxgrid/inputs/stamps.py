@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def time_columns(grid: Grid, source: Source, known: Format) -> dict[str, int]:
         for column in reversed(range(len(grid.header)))
         for part, pattern in _PARTS.items()
         if grid.kinds[column] == "number"
-        and re.fullmatch(pattern, words(grid.header[column]))
+        and re.fullmatch(pattern, words(grid.header[column].partition("(")[0]))
         and not re.search(r"\b[km]?wh?\b|^hourly", words(grid.header[column]))
     }
     dates = _by_preference(grid, "date")
@@ -50,11 +51,6 @@ def time_columns(grid: Grid, source: Source, known: Format) -> dict[str, int]:
         )
     if grid.kinds[dates[0]] == "number":
         return {"serial": dates[0]}
-    if (
-        any(re.search(r"(?!00)\d\d:\d\d(?<!:00:00)|\d [AP]M", cell[8:]) for cell in grid.top(dates[0])[:3])
-        and not clock
-    ):
-        return {"date": dates[0]}
     return {"date": dates[0]} | (clock or {part: parts[part] for part in ("hour", "minute") if part in parts})
 
 
@@ -81,13 +77,14 @@ def read_stamps(
     else:
         return None
     used = [columns.get("date", columns.get("serial"))]
-    if np.unique(stamps.seconds % DAY).size == 1 and "clock" in columns:
+    dates_alone = np.ptp(stamps.seconds % DAY) == 0
+    if dates_alone and "clock" in columns:
         clocks = [f"1970-01-01 {bare(cell) or '?'}" for cell in cells[columns["clock"]]]
         time = parse_stamps(clocks, rows, "ymd", grid.log)
         stamps.seconds = stamps.seconds // DAY * DAY + time.seconds
         stamps.offsets, stamps.position = time.offsets, time.position
         used.append(columns["clock"])
-    elif np.unique(stamps.seconds % DAY).size == 1 and "hour" in columns:
+    elif dates_alone and "hour" in columns:
         _add_hours(stamps, numbers("hour"), numbers("minute") if "minute" in columns else None, rows, grid)
         used.append(columns["hour"])
     heading = " ".join(grid.heading(column) for column in used if column is not None)
@@ -112,7 +109,9 @@ def _by_preference(grid: Grid, kind: str) -> list[int]:
 
 def _is_unrecognised_time(grid: Grid, column: int) -> bool:
     """A serial number, or text that must be refused so that the rows are not taken to start on 1 January."""
-    if not re.search(_TIME, words(grid.header[column])) and not (column == 0 and grid.kinds[0] == "text"):
+    first_of_several = column == 0 and "number" in grid.kinds[1:]
+    rising = first_of_several and not grid.header[0] and all(a < b for a, b in pairwise(grid.sample[0]))
+    if not (re.search(_TIME, words(grid.header[column])) or rising or (first_of_several and grid.kinds[0] == "text")):
         return False
     first = grid.top(column, 1)
     if grid.kinds[column] == "number":

@@ -70,7 +70,7 @@ def decode(data: bytes, name: str) -> str:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            text = data.decode(_code_page(data), errors="replace")
+            text = data.decode(_likely_encoding(data), errors="replace")
     text = text.rstrip("\0\x1a")  # padding from loggers, and DOS's end-of-file mark
     if "\0" in text:
         raise InputError(f"{name} is not a text file: it holds zero bytes. Save it again as UTF-8 text.")
@@ -89,10 +89,13 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _code_page(data: bytes) -> str:
+def _likely_encoding(data: bytes) -> str:
     """Western text has only lone accents and signs, too few for a detector; other scripts have whole words."""
     lines = [line for line in data[:100_000].splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:200])
+    signs = [letter for letter in sample.decode("utf-8", errors="replace") if not letter.isascii()]
+    if signs.count("\ufffd") < len(signs) / 3:  # UTF-8 with a stray byte
+        return "utf-8"
     if not re.search(rb"[\x80-\xff]{4}", sample):
         return "cp1252"
     from charset_normalizer import from_bytes

@@ -114,8 +114,8 @@ def _from_stamps(
 
     lengths = _interval_lengths(wall, step, stamp, log)
     phase = _most_common((wall + 30) // 60 * 60 % step)
-    if phase == step - 60 and stamp == "end":
-        wall, phase = wall + 60, 0
+    if phase == step - 60:
+        phase = 0
     if phase and known.name == "table":
         log.note(f"its stamps are {phase // 60} minutes into each step, and were taken to stand for that step.")
     starts = (wall - phase + lengths // 2) // lengths * lengths - (lengths if stamp == "end" else 0)
@@ -137,7 +137,8 @@ def _most_common(values: np.ndarray) -> int:
 
 
 def _usual_step(wall: np.ndarray, source: Source, log: Log) -> int:
-    apart = np.diff(np.unique(wall))
+    apart = np.diff(np.sort(wall))
+    apart = apart[apart > 0]
     if not apart.size:
         raise log.error(f"it has only the one time {moment(wall[0])}, and a whole year is needed.")
     step = source.step_minutes * 60 if source.step_minutes else _most_common((apart + 15) // 30 * 30)
@@ -160,8 +161,8 @@ def _stamp_position(wall: np.ndarray, step: int, stated: str | None, log: Log) -
         log.note("each day's last row is stamped 00:00 of the same date, and was read as 24:00.")
     if stated:
         return stated
-    just_short = step > 60 and np.mean(wall % step >= step - 60) > 0.1 and np.mean(wall % 60 % 59 == 0) > 0.9
-    return "end" if just_short else None
+    # 00:59:59 ends an hour. Only the first rows tell: a spreadsheet's filled-down times drift to that later on.
+    return "end" if step > 60 and (wall[:24] % step >= step - 60).all() else None
 
 
 def _position_by_first_and_last(standard: np.ndarray, step: int, offset: int | None) -> str:
@@ -220,7 +221,8 @@ def _without_leap_days(starts: np.ndarray, step: int, yearless: bool, log: Log) 
     if np.count_nonzero(~kept) * step > HOUR:
         log.note("29 February was left out, so that every year has 365 days.")
     plain = plain[kept]
-    typical = np.ptp(plain) > YEAR + 2 * DAY and np.unique(plain % YEAR).size > 0.999 * plain.size > 0.9 * YEAR / step
+    covered = np.count_nonzero(np.bincount(plain % YEAR // step))
+    typical = np.ptp(plain) > YEAR + 2 * DAY and covered > 0.999 * plain.size > 0.9 * YEAR / step
     if yearless or typical:  # a typical year takes each month from a different one
         return FIRST_UNDATED_YEAR * YEAR + plain % YEAR, kept, False
     return plain, kept, True

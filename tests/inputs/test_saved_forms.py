@@ -96,9 +96,11 @@ FORMS = {
     "no year, and 24:00": lambda: table("Date/Time,kW", stamp=lambda t: f" {t:%m/%d}  {t.hour + 1:02}:00:00"),
     "ends of intervals": lambda: table(stamps=times("2019-01-01 01:00")),
     "a second short of the end": lambda: table(stamp="%Y-%m-%d %H:59:59"),
+    "drift in a spreadsheet": lambda: table(stamp=lambda t: f"{t - timedelta(seconds=t.month > 2):%Y-%m-%d %H:%M}"),
+    "a minute short of the end": lambda: table(stamp="%Y-%m-%d %H:59"),
     "jitter": lambda: table(stamp=lambda t: str(t + timedelta(seconds=t.hour % 5 * 3 - 4))),
     "Unix time": lambda: table("timestamp,kW", stamp=lambda t: f"{t.replace(tzinfo=UTC).timestamp():.0f}"),
-    "spreadsheet days": lambda: table("Date,kW", stamp=lambda t: f"{43466 + (t - TIMES[0]) / (24 * HOUR):.5f}"),
+    "spreadsheet days": lambda: table(",kW", stamp=lambda t: f"{43466 + (t - TIMES[0]) / (24 * HOUR):.5f}"),
     "newest first": lambda: table(stamps=TIMES[::-1], values=LOAD[::-1]),
     "sorted as text": lambda: "t,kW\n" + "\n".join(sorted(table("", stamp="%d/%m/%Y %H:%M").splitlines())),
     "overlapping exports": lambda: CLEAN + "\n".join(ROWS[100:900]),
@@ -124,6 +126,14 @@ FORMS = {
     "bare, numbered": lambda: "\n".join(f"{hour},{value}" for hour, value in enumerate(LOAD, 1)),
     "bare, 30 minutes": lambda: "\n".join(map(str, LOAD.repeat(2))),
     "bare, leap year": lambda: "\n".join(map(str, np.insert(LOAD, 59 * 24, np.ones(24)))),
+    "workbook, date and time apart": lambda: workbook(
+        Data=[
+            ["Meter 42"],
+            [],
+            ["Date", "Time", "kW"],
+            *([t.date(), t.time(), v] for t, v in zip(TIMES, LOAD, strict=True)),
+        ]
+    ),
     "workbook": lambda: workbook(About=[["Meter", 42]], Data=[["Time", "kW"], *zip(TIMES, LOAD, strict=True)]),
 }
 
@@ -211,6 +221,11 @@ def test_summer_time_follows_the_zone_when_the_repeated_hour_is_merged(tmp_path)
 def test_text_is_the_same_in_any_encoding(tmp_path, encoding):
     saved(tmp_path, 'name = "Île à 20 °C"\r\n[pv]\r'.encode(encoding))
     assert read_text(tmp_path / "data.csv") == 'name = "Île à 20 °C"\n[pv]\n'
+
+
+def test_a_stray_byte_does_not_garble_utf_8(tmp_path):
+    saved(tmp_path, "°C é ² à ".encode() + b"\xe9")
+    assert read_text(tmp_path / "data.csv").startswith("°C é ² à")
 
 
 def test_files_that_cannot_be_read(tmp_path):

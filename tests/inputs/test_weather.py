@@ -82,6 +82,11 @@ FORMATS = {
     "SAM CSV": lambda: table(
         "lat,lon,tz,elev\n10,45,3,5\nYear,Month,Day,Hour,GHI,Tdry,Wspd", values=WEATHER, stamp="%Y,%m,%d,%H"
     ),
+    "SAM CSV with a row of units": lambda: table(
+        "lat,lon,tz,elev\n10,45,3,5\nYear,Month,Day,Hour,GHI,Tdry,Wspd\nyyyy,mm,dd,hh,W/m2,K,m/s",
+        values=[GHI, TEMPERATURE + 273.15, WIND],
+        stamp="%Y,%m,%d,%H",
+    ),
     "NASA POWER in UTC": lambda: nasa("UTC", IN_UTC),
     "NASA POWER in solar time": lambda: nasa("LST", WEATHER),
     "NASA POWER as JSON": nasa_json,
