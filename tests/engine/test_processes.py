@@ -1,0 +1,75 @@
+"""What can only be seen from a fresh process: devices, the cache and imports."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+SEARCH = """
+import hashlib, sys
+import jax, numpy as np, jaxgrid
+from jaxgrid.studies.search import Method, Problem, Problems, run_searches
+from tests.sites import random_designs, village
+jaxgrid.configure(cores=int(sys.argv[1]), cache=False)
+assert jax.device_count() == int(sys.argv[1])
+metrics = jaxgrid.evaluate(village(), random_designs(1001))
+runs = run_searches(Problems.of([Problem.of(village())] * 5), Method("random", 8, 3), np.arange(5))
+print(hashlib.sha256(b"".join(leaf.tobytes() for leaf in jax.tree.leaves((metrics, runs)))).hexdigest())
+"""
+CACHED = """
+import jaxgrid, jaxgrid.model.year as year
+from tests.sites import village
+jaxgrid.configure()
+traces, step = [], year.step
+year.step = lambda *args: traces.append(1) or step(*args)
+print(jaxgrid.evaluate(village(), jaxgrid.Design(50, 10, 100, 45)).asc, bool(traces))
+"""
+
+
+def python(code, *args, **environment):
+    command = [sys.executable, "-c", code, *args]
+    done = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | environment, cwd=Path(__file__).parents[2]
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.split()
+
+
+def test_one_two_and_four_devices_give_the_same_bits():
+    assert python(SEARCH, "1") == python(SEARCH, "2") == python(SEARCH, "4")
+
+
+def test_the_cache_spares_tracing_and_is_safe_to_damage_or_lose(tmp_path):
+    folder = tmp_path / "cache"
+    asc, traced = python(CACHED, JAXGRID_CACHE_DIR=str(folder))
+    assert traced == "True"
+    assert python(CACHED, JAXGRID_CACHE_DIR=str(folder)) == [asc, "False"]
+    for path in folder.iterdir():
+        path.write_bytes(path.read_bytes()[:100])
+    assert python(CACHED, JAXGRID_CACHE_DIR=str(folder)) == [asc, "True"]
+    assert python(CACHED, JAXGRID_CACHE_DIR=str(next(folder.iterdir()) / "under a file")) == [asc, "True"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it sets POSIX permissions")
+def test_a_cache_that_others_can_write_to_is_not_used(tmp_path):
+    from jaxgrid.engine.cache import _own_folder
+
+    assert _own_folder(tmp_path) == tmp_path
+    tmp_path.chmod(0o777)
+    assert _own_folder(tmp_path) is None
+
+
+def test_importing_changes_no_jax_setting():
+    code = "import jax; before = dict(jax.config.values); from jaxgrid import *; print(before.items() <= jax.config.values.items())"
+    assert python(code) == ["True"]
+
+
+@pytest.mark.parametrize("words", [["--help"], ["size", "--help"], ["--version"]])
+def test_help_imports_nothing_heavy(words):
+    code = (
+        "import atexit, sys; from jaxgrid.cli import main\n"
+        "atexit.register(lambda: print(len({'jax', 'pandas', 'numpy', 'pydantic'} & set(sys.modules)))); main()"
+    )
+    assert python(code, *words)[-1] == "0"
