@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from jaxgrid.report import inputs, style
 from jaxgrid.report.blocks import Block, Chart, Section, Table, Text
 from jaxgrid.report.phrases import design_words, listed
-from jaxgrid.report.words import percent
+from jaxgrid.report.words import amount, percent
 from jaxgrid.studies.result import Result
 
+GAP = "Gap to best found (%)"
 CURVE_POINTS = 120
 LEAST_GAP = 1e-5  # smaller gaps, zero among them, are drawn here on a log axis
 
@@ -74,10 +75,9 @@ def _verdict(summary: dict[str, Any]) -> str:
     return f"{first} has the best mean rank. It is {', but '.join(findings)}."
 
 
-def _number(value: float | None, form: str = ",.7g") -> str:
-    if value is None:
-        return "n/a"
-    return f"{value:,.0f}" if abs(value) >= 1e6 else format(value, form)
+def _number(value: float | None) -> str:
+    """Enough digits to tell close runs apart."""
+    return "n/a" if value is None else f"{value:,.0f}" if abs(value) >= 1e4 or not value else f"{value:#,.5g}"
 
 
 def _progress(result: Result) -> Section:
@@ -131,7 +131,7 @@ def _convergence(curves: dict[str, Any], quantity: str, across: str, best: float
     if len(finite) and finite.min() > 0 and (best is not None or top > 2 * finite.min()):
         axes.set_yscale("log")
     style.whole_ticks(axes.xaxis)
-    axes.set(xlabel=across, ylabel=f"{quantity}{unit}" if best is None else "Gap to best found (%)")
+    axes.set(xlabel=across, ylabel=f"{quantity}{unit}" if best is None else GAP)
     axes.set_xlim(left=0)
     style.legend(axes)
 
@@ -140,10 +140,12 @@ def _outcomes(result: Result) -> Section:
     summary, runs = result.summary, result.table("runs")
     figures = summary["optimizers"]
     blocks: list[Block] = []
+    gaps, boxes = bool(runs["gap"].notna().any()), partial(_distribution, runs, list(figures))
+    caption = "Of the runs that met the limits: the median, the quartiles and the whole range."
     if summary["best"]["feasible"]:
-        caption = "Of the runs that met the limits: the median, the quartiles and the whole range."
-        blocks.append(Chart("distribution", "Final objective", caption, partial(_distribution, runs, list(figures))))
-    if runs["gap"].notna().any():
+        blocks.append(Chart("distribution", "Final objective", caption, partial(boxes, "objective"), not gaps))
+    if gaps:
+        blocks.append(Chart("distribution-gap", "Final gap", caption, partial(boxes, "gap")))
         caption = "Higher and further left is better. A line stops short of 100% where runs broke the limits."
         blocks.append(Chart("success", "Runs within a gap", caption, partial(_success, runs, list(figures))))
     spread = [
@@ -156,7 +158,7 @@ def _outcomes(result: Result) -> Section:
         for name, own in figures.items()
     ]
     work = [
-        [name, f"{own['evaluations']:,}", f"{own['iterations']:,}", _number(own["seconds_per_run"], ".3g")]
+        [name, f"{own['evaluations']:,}", f"{own['iterations']:,}", amount(own["seconds_per_run"])]
         for name, own in figures.items()
     ]
     header = ["Optimizer", "Best", "Median", "Its 95% interval", "Mean", "Std. deviation", "Worst"]
@@ -168,20 +170,27 @@ def _outcomes(result: Result) -> Section:
     return Section("Where the runs ended", blocks)
 
 
-def _distribution(runs: Any, names: list[str], axes: Axes) -> None:
-    divisor, unit = style.in_bulk(runs["objective"][runs["feasible"]])
-    labels = []
+def _distribution(runs: Any, names: list[str], column: str, axes: Axes) -> None:
+    met, labels = runs[runs["feasible"]], []
+    if column == "gap":
+        every = 100 * met["gap"].clip(lower=LEAST_GAP)
+        axes.set(xscale="log", xlabel=GAP)
+    else:
+        divisor, unit = style.in_bulk(met["objective"])
+        every = met["objective"] / divisor
+        axes.set_xlabel(f"Objective{unit}")
     for index, name in enumerate(names):
         own = runs[runs["optimizer"] == name]
-        values, colour = own["objective"][own["feasible"]].to_numpy() / divisor, style.series_style(index)["color"]
-        labels.append(style.literal(name, 16) + ("" if len(values) == len(own) else f"\n{len(values)} of {len(own)}"))
+        values, colour = every[met["optimizer"] == name], style.series_style(index)["color"]
+        labels.append(
+            style.literal(name, 16) + ("" if len(values) == len(own) else f"\n{len(values)} of {len(own)} runs")
+        )
         if len(values):
             least, low, middle, high, most = np.quantile(values, [0, 0.25, 0.5, 0.75, 1])
             axes.plot([least, most], [index, index], "|-", color=colour, lw=0.8, ms=5)
             axes.barh(index, high - low, 0.5, low, color=colour, alpha=0.55)
             axes.plot(middle, index, "|", color="black", ms=11, mew=1.3)
     axes.use_sticky_edges = False
-    axes.set_xlabel(f"Objective{unit}")
     style.named_rows(axes, labels)
 
 
@@ -191,7 +200,7 @@ def _success(runs: Any, names: list[str], axes: Axes) -> None:
         own = np.sort(runs["gap"][runs["optimizer"] == name].fillna(np.inf))
         shares = np.searchsorted(own, gaps, "right") / len(own)
         axes.step(100 * gaps, 100 * shares, where="post", label=style.literal(name), **style.series_style(index))
-    axes.set(xscale="log", xlabel="Gap to best found (%)", ylabel="Runs within it (%)", ylim=(-2, 102))
+    axes.set(xscale="log", xlabel=GAP, ylabel="Runs within it (%)", ylim=(-2, 102))
     style.legend(axes)
 
 

@@ -45,8 +45,8 @@ def _answer(result: Result) -> Section:
             f"Within the limits, the design found with the lowest {'expected ' * ('robust' in summary)}{aim} has",
         )
     cost = (
-        f"It costs {amount(summary['details']['investment'])} to build. Spread with fuel, upkeep and replacements over "
-        f"{years} years, it comes to {amount(metrics['asc'])} a year."
+        f"It costs {amount(summary['details']['investment'])} to build. With that spread over {years} years, and with "
+        f"fuel, upkeep and replacements, it costs {amount(metrics['asc'])} a year."
     )
     figures = [
         Tile("Annual cost", amount(metrics["asc"]), f"net present cost {amount(metrics['npc'])}"),
@@ -183,10 +183,12 @@ def _dispatch(result: Result) -> str:
     design = result.summary["design"]
     if not (design["battery_kwh"] and design["generator_kw"]):
         return ""
-    floor = result.scenario["settings"]["battery"]["min_soc"]
+    settings, start = result.scenario["settings"], "when the other sources and the battery fall short"
+    floor = settings["battery"]["min_soc"]
+    if any(settings["operating_reserve"].values()):
+        start += " of the load and its operating reserve"
     if max(design["reserve_soc"], design["stop_soc"]) <= floor and not design["charge_fraction"]:
-        return "The generator follows the load: it runs only when the other sources and the battery fall short."
-    start = "when the other sources and the battery fall short"
+        return f"The generator follows the load: it runs only {start}."
     if design["reserve_soc"] > floor:
         start += f", or to keep the battery at {percent(design['reserve_soc'])}"
     stop = f" It then runs until the battery is at {percent(design['stop_soc'])}." if design["stop_soc"] > floor else ""

@@ -84,6 +84,13 @@ def _draw(result: Result, chart: Chart) -> Figure:
         chart.draw(drawn.subplots())
         for axes in drawn.axes:
             style.plain_ticks(axes)
-        if synthetic := " and ".join(result.scenario["synthetic"]):
-            drawn.supxlabel(f"Synthetic {synthetic}", x=0.99, ha="right", fontsize=6.5, color=style.MUTED)
+        if marks := _marks(result):
+            drawn.supxlabel(marks, x=0.99, ha="right", fontsize=6.5, color=style.MUTED)
     return drawn
+
+
+def _marks(result: Result) -> str:
+    """What a figure must still say once it has left the page."""
+    synthetic, summary = " and ".join(result.scenario["synthetic"]), result.summary
+    marks = ["The design breaks a limit"] * ("design" in summary and not summary["feasible"])
+    return ". ".join(marks + [f"Synthetic {style.literal(synthetic, 40)}"] * bool(synthetic))

@@ -14,6 +14,8 @@ from jaxgrid.report.style import COLOURS
 from jaxgrid.report.words import COMPONENT_NAMES, COST_NAMES, amount, percent
 from jaxgrid.studies.result import Result
 
+UNPRICED = "Unmet load is given no price, which favours this design over diesel alone."
+
 
 def money_section(result: Result) -> Section:
     summary, cash, economics = result.summary, result.table("cash_flow"), result.scenario["settings"]["economics"]
@@ -31,6 +33,7 @@ def money_section(result: Result) -> Section:
         )
     blocks: list[Block] = [
         Text(basis, "note"),
+        Text(UNPRICED if summary["metrics"]["lpsp"] else "", "note"),
         _cost_table(costs),
         *([Chart("costs", "Annual cost by kind", "", partial(_costs, costs))] if costs else []),
         _diesel_table(summary),
@@ -41,7 +44,7 @@ def money_section(result: Result) -> Section:
             "payback",
             "Payments so far",
             "Not discounted. The design has paid back once its line stays below diesel's.",
-            partial(_payback, cash, summary["diesel_only"]["payback_years"]),
+            partial(_payback, cash, summary["diesel_only"]["payback_years"] if summary["feasible"] else None),
         ),
         _cash_table(cash),
     ]
@@ -88,9 +91,10 @@ def _diesel_table(summary: dict[str, Any]) -> Table:
         ["Net present cost", amount(own["npc"]), amount(diesel["npc"])],
         ["Fuel (litres a year)", amount(own["fuel_litres"]), amount(diesel["fuel_litres"])],
         ["CO₂ (tonnes a year)", amount(own["co2_kg"] / 1000), amount(diesel["co2_kg"] / 1000)],
-        ["Payback (years)", "none" if diesel["payback_years"] is None else f"{diesel['payback_years']:.1f}", ""],
-        ["Internal rate of return", percent(diesel["irr"]), ""],
     ]
+    if summary["feasible"]:  # else the saving may come of not doing the job
+        payback = "none" if diesel["payback_years"] is None else f"{diesel['payback_years']:.1f}"
+        rows += [["Payback (years)", payback, ""], ["Internal rate of return", percent(diesel["irr"]), ""]]
     return Table("Against diesel alone", ["", "This design", "Diesel"], rows, half=True)
 
 
@@ -105,7 +109,7 @@ def _costs(costs: dict[str, Any], axes: Axes) -> None:
     axes.set_xlim(right=1.05 * axes.dataLim.x1)
     axes.set_xlabel(f"Annual cost{unit}")
     style.named_rows(axes, list(kinds.values()))
-    style.legend(axes, 3)
+    style.legend(axes)
 
 
 def _payments(cash: Any, axes: Axes) -> None:

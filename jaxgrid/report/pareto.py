@@ -13,7 +13,7 @@ from jaxgrid.studies.result import Result
 
 MARKS = {"cheapest": ("Cheapest", "s"), "knee": ("Knee", "D"), "weighted": ("Best objective", "^")}
 METRICS = ("asc", "co2_kg", "lpsp", "renewable_fraction")
-MOST_ROWS = 100
+MOST_ROWS = 15
 
 
 def sections(result: Result) -> list[Section]:
@@ -32,7 +32,7 @@ def sections(result: Result) -> list[Section]:
 
 def _answer(result: Result) -> Section:
     summary, rows = result.summary, result.summary["rows"]
-    marked = [(label, rows[summary[mark]]) for mark, (label, _) in MARKS.items() if summary[mark] is not None]
+    marked = [(label, rows[summary[mark]]) for mark, (label, _) in _marks(summary).items()]
     scope = (
         f"The front has {len(rows):,} design{'s' * (len(rows) > 1)}: none was beaten on annual cost, CO₂ and unmet "
         "load at once."
@@ -42,7 +42,7 @@ def _answer(result: Result) -> Section:
             f" Of them, {beyond:,} leave more load unmet than the scenario's limit of "
             f"{percent(summary['own_max_lpsp'])}, up to {percent(summary['max_lpsp'])}, to show what reliability costs."
         )
-    note = "The knee is where the trade turns: past it, each further gain costs markedly more."
+    note = "The knee is the compromise: with each aim scaled to its range, the design whose sum of them is least."
     blocks: list[Block] = [
         Text("" if marked else "No design on the front meets the scenario's limit on unmet load.", "alert"),
         Text(_trade([row["metrics"] for row in rows if row["within_limits"]]), "lead"),
@@ -87,10 +87,10 @@ def _table(title: str, heading: str, rows: list[tuple[str, dict[str, Any]]]) -> 
 
 def _front(result: Result) -> Section:
     rows = result.table("rows")
-    caption = "Lower and further left is better."
+    caption, draw = "Lower and further left is better.", partial(_scatter, rows, _marks(result.summary))
     charts = [
-        Chart("front", "Cost against CO₂", caption, partial(_scatter, rows, "co2_kg", "lpsp")),
-        Chart("front-lpsp", "Cost against unmet load", caption, partial(_scatter, rows, "lpsp", "co2_kg")),
+        Chart("front", "Cost against CO₂", caption, partial(draw, "co2_kg", "lpsp")),
+        Chart("front-lpsp", "Cost against unmet load", caption, partial(draw, "lpsp", "co2_kg")),
     ]
     if rows["within_limits"].any():
         draw = partial(_sizes, rows[rows["within_limits"]])
@@ -98,20 +98,19 @@ def _front(result: Result) -> Section:
     return Section("The front", charts)
 
 
-def _scatter(rows: Any, across: str, shade: str, axes: Axes) -> None:
+def _scatter(rows: Any, marks: dict[str, tuple[str, str]], across: str, shade: str, axes: Axes) -> None:
     x, y, colours = (_scaled(rows, name) for name in (across, "asc", shade))
     within, look = rows["within_limits"], {"s": 13, "linewidths": 0.4, "edgecolors": "black"}
     look |= {"cmap": "cividis", "vmin": colours.min(), "vmax": colours.max() if varies(colours) else colours.min() + 1}
-    for chosen, marker, label in ((~within, "X", "Too much unmet"), (within, "o", "Within the limits")):
+    for chosen, marker, label in ((~within, "X", "Breaks a limit"), (within, "o", "Meets the limits")):
         if chosen.any():
             own: dict[str, Any] = look | ({} if marker == "o" else {"linewidths": 0, "s": 18})
             drawn = axes.scatter(x[chosen], y[chosen], c=colours[chosen], marker=marker, **own)
             axes.plot([], [], marker, color=style.MUTED, ms=4.5, mew=0, label=label)
     if varies(colours):
         axes.figure.colorbar(drawn, label=colours.name, pad=0.02)
-    for mark, (label, marker) in MARKS.items():
-        if rows[mark].any():
-            axes.plot(x[rows[mark]], y[rows[mark]], marker, ms=7, mfc="none", mec=style.FAULT, mew=1.1, label=label)
+    for mark, (label, marker) in marks.items():
+        axes.plot(x[rows[mark]], y[rows[mark]], marker, ms=7, mfc="none", mec=style.FAULT, mew=1.1, label=label)
     axes.set(xlabel=x.name, ylabel=y.name)
     style.legend(axes)
 
@@ -129,7 +128,17 @@ def _sizes(rows: Any, axes: Axes) -> None:
 
 
 def _designs(rows: list[dict[str, Any]]) -> Section:
-    every = -(-len(rows) // MOST_ROWS)
-    shown = [("met" if row["within_limits"] else "BROKEN", row) for row in rows[::every]]
-    note = f"One in {every} of the {len(rows):,} designs; rows.csv has them all." * (every > 1)
-    return Section("The designs", [Text(note, "note"), _table("", "Limits", shown)])
+    blocks: list[Block] = [Text("Sizes are rounded here. rows.csv has every design, with every digit.", "note")]
+    for within, title in ((True, "Within the limits"), (False, "With more unmet load than the scenario allows")):
+        own = [(str(number + 1), row) for number, row in enumerate(rows) if row["within_limits"] == within]
+        if len(own) > MOST_ROWS:
+            title += f": {MOST_ROWS} of {len(own):,}"
+            own = [own[round(place * (len(own) - 1) / (MOST_ROWS - 1))] for place in range(MOST_ROWS)]
+        blocks.append(_table(title, "Row", own))
+    return Section("The designs", blocks)
+
+
+def _marks(summary: dict[str, Any]) -> dict[str, tuple[str, str]]:
+    """Those that the front has. The best objective is left out where it is just the cheapest."""
+    repeated = "weighted" if summary["weighted"] == summary["cheapest"] else None
+    return {mark: look for mark, look in MARKS.items() if summary[mark] is not None and mark != repeated}

@@ -69,7 +69,7 @@ def design_words(design: dict[str, Any]) -> str:
     parts = [
         f"{amount(design[name])} {SIZE_NAMES[name][1]} of {noun}" for name, noun in SIZE_NOUNS.items() if design[name]
     ]
-    return listed(parts) or "no equipment at all"
+    return listed(parts) or "no generation and no storage"
 
 
 def size_tiles(design: dict[str, Any], units: dict[str, Any]) -> Tiles:

@@ -82,7 +82,7 @@ def draw_map(series: Any, label: str, colour: str, top: float, axes: Axes) -> No
 def draw_year(series: Any, label: str, colour: str, axes: Axes) -> None:
     """Every step, under each day's mean."""
     days = by_day(series)
-    axes.plot(np.arange(days.size) / days.shape[1], days.ravel(), color=colour, lw=0.25, alpha=0.7, label="Every step")
+    axes.plot(np.arange(days.size) / days.shape[1], days.ravel(), color=colour, lw=0.3, label="Every step")
     axes.plot(np.arange(365) + 0.5, days.mean(1), color="black", lw=0.7, label="Daily mean")
     axes.set_ylabel(label)
     if days.min() >= 0:

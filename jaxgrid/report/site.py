@@ -41,7 +41,7 @@ def site_section(result: Result) -> Section:
             blocks += _series(name, title, label, hourly[column], colour)
     for name in sources:
         title = f"{COMPONENT_NAMES[name]} output"
-        output = _series(f"{name}-output", title, f"{title} (kW per kW rated)", hourly[f"{name}_per_kw"], COLOURS[name])
+        output = _series(f"{name}-output", title, f"{title} (kW per kW)", hourly[f"{name}_per_kw"], COLOURS[name])
         blocks += [chart._replace(on_page=False) for chart in output]
     return Section("Load and weather", blocks)
 

@@ -51,7 +51,11 @@ def _years_finding(years: dict[str, Any]) -> str:
     low, high = (amount(years["figures"]["asc"][key]["value"]) for key in ("p10", "p90"))
     cost = f"; in the middle 80% of them it costs from {low} to {high} a year" if low != high else ""
     share = percent(years["all_limits"]["share"])
-    return f"The design meets the limits in {share} of {years['count']:,} {years['source']} years{cost}."
+    text = f"The design meets the limits in {share} of {years['count']:,} {years['source']} years{cost}."
+    if years["all_limits"]["share"] < 1:
+        worst = min(years["limits"], key=lambda key: years["limits"][key]["share"])
+        text += f" The limit most often broken is on {LIMIT_NAMES[worst]}."
+    return text
 
 
 def _life_finding(life: dict[str, Any]) -> str:
@@ -129,6 +133,8 @@ def _years(result: Result) -> Section:
             "The years are synthetic: each is drawn from the scenario's own, with the spreads under [uncertainty]. "
             "They are as realistic as those spreads are."
         )
+    if years["generator_availability"] < 1 and result.summary["design"]["generator_kw"]:
+        method += f" Each generator unit is out of order {percent(1 - years['generator_availability'])} of the time."
     blocks: list[Block] = [
         Text(f"{method} One year in ten lies below P10, and one in ten above P90."),
         Table(stress_words.years_title(years), header, rows),
@@ -202,7 +208,8 @@ def _payments(table: Any, axes: Axes) -> None:
 
 def _by_year(table: Any, name: str, limit: float | None, axes: Axes) -> None:
     scale, label = QUANTITIES[name].scaled(table[name])
-    values, broken = table[name] * scale, ~table["feasible"]
+    values = table[name] * scale
+    broken = np.array([LIMIT_ON.get(name) in keys.split() for keys in table["broken_limits"]])
     axes.plot(table["year"], values, ".-", color=style.ACCENT)
     if broken.any():
         axes.plot(table["year"][broken], values[broken], **style.BROKEN)

@@ -15,7 +15,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator, ScalarFormatter
 
 from jaxgrid.report.words import SIZE_NAMES
 
@@ -31,7 +31,7 @@ COLOURS = {
     "unmet": "#D55E00",
     "excess": "#E0A9CB",
 }
-ACCENT, PALE, FAULT, MUTED = "#0072B2", "#9CC7E0", COLOURS["unmet"], "#767676"
+ACCENT, PALE, FAULT, MUTED = "#0072B2", "#9CC7E0", COLOURS["unmet"], "#666666"
 BROKEN: dict[str, Any] = {"linestyle": "", "marker": "x", "ms": 5, "color": FAULT, "label": "Breaks a limit"}
 SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
 DASHES = ("-", "--", "-.", ":")
@@ -125,7 +125,7 @@ def dots(axes: Axes, x: Any, y: Any, met: Any, **look: Any) -> None:
     scale = float(np.clip(4 / len(x) ** 0.3, 0.35, 1))
     shared: dict[str, Any] = {"rasterized": len(x) > MOST_VECTOR_POINTS, "linestyle": ""}
     if met.any():
-        axes.plot(x[met], y[met], marker="o", ms=3.5 * scale, mew=0, **shared, **look)
+        axes.plot(x[met], y[met], marker="o", ms=3.5 * scale, mew=0, zorder=2.5, **shared, **look)
     if not met.all():
         shared |= {"ms": 5 * scale, "mew": scale}
         axes.plot(x[~met], y[~met], **BROKEN | shared)
@@ -145,19 +145,22 @@ def size_lines(axes: Axes, sizes: dict[str, tuple[Any, Any]], **look: Any) -> No
     legend(axes)
 
 
-def legend(axes: Axes, columns: int = 4, title: str | None = None) -> None:
+def legend(axes: Axes, title: str | None = None) -> None:
     """Above the figure, where it hides nothing."""
     handles, labels = axes.get_legend_handles_labels()
     if not labels:
         return
-    fitting = max(56 // (max(len(line) for label in labels for line in label.split("\n")) + 5), 1)
-    columns = min(columns, fitting)
+    widths = np.array([5 + max(map(len, label.split("\n"))) for label in labels])  # in characters, with the key
+    columns = min(4, len(labels))
+    while columns > 1 and sum(part.max() for part in np.array_split(widths, columns)) > 56:
+        columns -= 1
+    rows = -(-len(labels) // columns)
     figure: Any = axes.figure
-    drawn = figure.legend(handles, labels, loc="outside upper center", ncols=columns, title=title)
+    drawn = figure.legend(handles, labels, loc="outside upper center", ncols=-(-len(labels) // rows), title=title)
     for handle in drawn.legend_handles:
         if isinstance(handle, Line2D):  # the marks of a crowded figure are too fine for a key
             handle.set(markersize=max(handle.get_markersize(), 3.5), linewidth=max(handle.get_linewidth(), 1))
-    figure.set_figheight(figure.get_figheight() + 0.13 * ((len(labels) - 1) // columns + bool(title)))
+    figure.set_figheight(figure.get_figheight() + 0.13 * (rows - 1 + bool(title)))
 
 
 def in_bulk(values: Any, unit: str = "") -> tuple[float, str]:
@@ -191,8 +194,9 @@ def plain_ticks(axes: Axes) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         low, high = sorted(axis.get_view_interval())
         if axis.get_scale() == "log":
-            if high / low < 30:
-                axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high / low > 5 else MaxNLocator(4))
+            if high / low < 100:
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high / low > 10 else MaxNLocator(5))
+                axis.set_minor_locator(NullLocator())
             axis.set_major_formatter(plain if low >= 1e-5 else FuncFormatter(lambda value, _: f"{value:g}"))
             axis.set_minor_formatter(NullFormatter())
         elif isinstance(axis.get_major_formatter(), ScalarFormatter):

@@ -19,10 +19,10 @@ MOST_PAIRS = 6
 METRICS = ("asc", "lcoe", "objective", "co2_kg", "renewable_fraction", "lpsp", "excess_ratio")
 ROW_METRICS = ("asc", "lcoe", "co2_kg", "renewable_fraction", "lpsp")
 LAYOUTS = {
-    "grid": "every combination of the values given",
-    "ofat": "one factor at a time",
-    "samples": "a quasi-random sample",
-    "sobol": "a quasi-random sample for Sobol indices",
+    "grid": "are every combination of the values given",
+    "ofat": "move one factor at a time",
+    "samples": "are a quasi-random sample",
+    "sobol": "are a quasi-random sample for Sobol indices",
 }
 
 
@@ -59,7 +59,7 @@ def _answer(result: Result, points: Points) -> Section:
             else f"is {amount(costs.min())}"
         )
         lead += " " + phrases.capitalised(f"{which * (met < count)}the annual cost {span}.")
-    setup = f"Varied: {phrases.listed(points.factors)}. The points are {LAYOUTS[points.layout]}."
+    setup = f"Varied: {phrases.listed(points.factors)}. The points {LAYOUTS[points.layout]}."
     if seeds > 1:
         setup += f" Each was searched from {seeds:,} seeds; the figures show the best of them."
     if met < count and not points.held:
@@ -181,9 +181,13 @@ def _by_factor(points: Points, metrics: list[str]) -> list[Block]:
         shown = ({"asc", _second(points, metrics)} if points.held else {"asc"}) if number < MOST_FACTORS else set()
         for name in metrics:
             title, lines = f"{QUANTITIES[name].name} by {factor}", partial(draw.lines, points, factor, name)
-            blocks.append(Chart(_name(name, factor), title, "", lines, name in shown))
+            moves = len(points.factors) == 1 or varies(points.along(factor)[name])
+            blocks.append(Chart(_name(name, factor), title, "", lines, name in shown and moves))
         if not points.held and points.along(factor)["feasible"].any():
-            sizes, caption = partial(draw.sizes, points, factor), "Of the designs that meet the limits."
+            sizes, caption = (
+                partial(draw.sizes, points, factor),
+                "Of the designs that meet the limits; the median, where a value has several.",
+            )
             blocks.append(Chart(_name("sizes", factor), f"Sizes by {factor}", caption, sizes, bool(shown)))
     return blocks
 

@@ -43,8 +43,18 @@ class Points(NamedTuple):
         return places.ravel(), levels
 
 
-def _level_name(level: np.ndarray) -> str:
-    return "/".join("unset" if value == -np.inf else f"{value:.6g}" for value in level)
+def _level_names(levels: np.ndarray) -> list[str]:
+    """With the fewest digits that tell them apart."""
+
+    def written(value: float, digits: int) -> str:
+        whole = len(f"{abs(value):.0f}")  # digits that must stay, to avoid a power of ten
+        return "unset" if value == -np.inf else f"{value:.{max(digits, whole)}g}"
+
+    for digits in (4, 6, 12):
+        names = ["/".join(written(value, digits) for value in level) for level in levels]
+        if len(set(names)) == len(names):
+            break
+    return names
 
 
 def _factor_label(factor: str, width: int = 44) -> str:
@@ -52,7 +62,7 @@ def _factor_label(factor: str, width: int = 44) -> str:
 
 
 def _level_ticks(axis: Any, levels: np.ndarray) -> None:
-    names = [_level_name(level) for level in levels]
+    names = _level_names(levels)
     room = 8 if axis.axis_name == "y" else max(28 // (max(map(len, names)) + 1), 2)
     every = -(-len(names) // room)
     axis.set_ticks(range(0, len(names), every), names[::every])
@@ -83,8 +93,8 @@ def lines(points: Points, factor: str, name: str, axes: Axes) -> None:
     family = points.layout == "grid" and len(others) == 1 and len(points.levels(others[0])[1]) <= MOST_LINES
     if family:
         places, levels = points.levels(others[0])
-        for index, level in enumerate(levels):
-            _line(points, rows[places == index], name, axes, label=_level_name(level), **style.series_style(index))
+        for index, level in enumerate(_level_names(levels)):
+            _line(points, rows[places == index], name, axes, label=level, **style.series_style(index))
     elif others:
         axes.plot(*_trend(points.counted(rows), name), color="black", label="Median", zorder=3)
     else:
@@ -113,11 +123,11 @@ def tornado(points: Points, name: str, axes: Axes) -> None:
     ends = {}
     for factor in points.factors:
         places, levels = points.levels(factor)
-        span = " to ".join(_level_name(level) for level in levels[[0, -1]])
+        span = " to ".join(_level_names(levels[[0, -1]] if len(levels) > 1 else levels))
         ends[f"{_factor_label(factor, 28)}\n{span}"] = points.along(factor).iloc[[places.argmin(), places.argmax()]]
     order = sorted(ends, key=lambda key: -np.ptp([base, *(ends[key][name] * scale)]))
     crosses: list[tuple[float, float]] = []
-    for end, (text, colour) in enumerate((("Lowest", style.PALE), ("Highest", style.ACCENT))):
+    for end, (text, colour) in enumerate((("Factor low", style.PALE), ("Factor high", style.ACCENT))):
         rows = [ends[key].iloc[end] for key in order]
         y, widths = np.arange(len(rows)) + 0.36 * end - 0.18, np.array([row[name] * scale - base for row in rows])
         axes.barh(y, widths, 0.36, base, color=colour, label=text)
@@ -125,7 +135,10 @@ def tornado(points: Points, name: str, axes: Axes) -> None:
         crosses += zip(base + widths[broken], y[broken], strict=True)
     if crosses:
         axes.plot(*np.transpose(crosses), **BROKEN)
-    axes.axvline(base, color="black", lw=0.7)
+    if points.table["feasible"].iloc[0]:
+        axes.axvline(base, color="black", lw=0.7)
+    else:
+        axes.axvline(base, color=style.FAULT, lw=0.9, ls="--", label="Base breaks a limit")
     axes.use_sticky_edges = False
     axes.locator_params(axis="x", nbins=3)
     axes.set_xlabel(label)
