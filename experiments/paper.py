@@ -199,7 +199,8 @@ def main(words: list[str] | None = None) -> None:
     seeds = 4 if args.quick else args.seeds
     cases = {number: run_case(own, args.out / f"case{number}", seeds, args.quick) for number, own in scenarios.items()}
 
-    heading = f"# {scenario.name}\n\nSynthetic series: {', '.join(scenario.synthetic) or 'none'}. Seeds: {seeds}. Shares are fractions."
+    synthetic = ", ".join(scenario.synthetic) or "none"
+    heading = f"# {scenario.name}\n\nSynthetic series: {synthetic}. Seeds: {seeds}. Shares are fractions."
     sections = [f"## {title}\n\n{markdown(table)}" for title, table in tables(cases).items()]
     (args.out / "tables.md").write_text("\n\n".join([heading, *sections]) + "\n", encoding="utf-8")
     save_figures(cases, args.out / "figures", ["svg"] if args.quick else ["png", "pdf"])

@@ -81,7 +81,7 @@ def scenario_text(file: Path, weather: Path | None, load: Path | None) -> str:
     unfed = [name for name in TABLES if weather and not has_resource(site, name)]
 
     lines = [
-        "# A jaxgrid scenario. Prices are typical figures in US dollars: replace them with your own, in any one currency.",
+        "# A jaxgrid scenario. Prices are round figures in US dollars: put in your own, in any one currency.",
         "# Paths are relative to this file. docs/scenario.md lists every key.",
         f"name = {_quoted(file.stem)}",
         "\n[weather]",

@@ -62,7 +62,7 @@ def test_a_cache_that_others_can_write_to_is_not_used(tmp_path):
 
 
 def test_importing_changes_no_jax_setting():
-    code = "import jax; before = dict(jax.config.values); from jaxgrid import *; print(before.items() <= jax.config.values.items())"
+    code = "import jax; old = dict(jax.config.values); from jaxgrid import *; print(old == jax.config.values)"
     assert python(code) == ["True"]
 
 

@@ -56,7 +56,7 @@ def test_a_full_disk_leaves_the_old_result(result, tmp_path, monkeypatch):
 
 
 def test_a_folder_in_use_is_refused(result, tmp_path):
-    code = f"import filelock; lock = filelock.FileLock({str(tmp_path / LOCK)!r}); lock.acquire(); print(flush=True); input()"
+    code = f"import filelock\nwith filelock.FileLock({str(tmp_path / LOCK)!r}): print(flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         holder.stdout.readline()
         with pytest.raises(InputError, match="another run is using"):
