@@ -53,10 +53,10 @@ class Uncertainty(Table):
     seed: Seed = 0
     years: Annotated[Count, Field(le=1_000_000)] = 1000
     sizing_years: Annotated[Count, Field(le=MOST_SIZING_YEARS)] | None = None
-    confidence: Annotated[Fraction, Field(ge=0.5, lt=1)] = 0.9
+    confidence: Annotated[Fraction, Field(ge=0.5, lt=1)] = 0.95
     real_years: StrictBool = True
     block_days: Annotated[Count, Field(le=365)] = 10
-    window_days: Annotated[int, Field(strict=True, ge=0, le=45)] = 7
+    window_days: Annotated[int, Field(strict=True, ge=0, le=28)] = 7
     irradiance_spread: Fraction = 0.04
     wind_spread: Fraction = 0.06
     load_spread: Fraction = 0.03

@@ -6,6 +6,7 @@ precision, so that the search and the check in float64 meet the same years.
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 from jax.scipy.special import ndtri
 
@@ -13,6 +14,7 @@ from jaxgrid.model.resources import Conditions, conditions
 from jaxgrid.model.system import HOURS_PER_YEAR, Sampling, Series, System, Years
 
 DAYS = 365
+MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 FIRST_SIZING_YEAR = 2**30  # a search's years are numbered from here, so no study of a design ever meets them
 WIND_ELASTICITY = 2  # a given wind output varies as this power of the speed
 ROUNDING = 1e-6
@@ -65,11 +67,17 @@ def _sampled_year(system: System, sampling: Sampling, key: Array) -> tuple[Syste
 
 
 def _source_days(sampling: Sampling, shifts: Array, phase: Array) -> Array:
-    """The day from which each day takes its weather. The blocks' joins fall on other days in every year."""
+    """The day from which each day takes its weather. The blocks' joins fall on other days in every year.
+
+    A shift past the month's end is mirrored back. Each day of a month is then drawn equally often, so its means hold.
+    """
     length, window = (jnp.asarray(days, jnp.int32) for days in (sampling.block_days, sampling.window_days))
     day = jnp.arange(DAYS, dtype=jnp.int32)
     block = (day + _pick(phase, length)) // length
-    return (day + _pick(shifts, 2 * window + 1)[block] - window) % DAYS
+    source = day + _pick(shifts, 2 * window + 1)[block] - window
+    end = np.repeat(np.cumsum(MONTH_DAYS), MONTH_DAYS)
+    start = end - np.repeat(MONTH_DAYS, MONTH_DAYS)
+    return jnp.where(source < start, 2 * start - 1 - source, jnp.where(source >= end, 2 * end - 1 - source, source))
 
 
 def _pick(uniform: Array, count: Array) -> Array:
