@@ -81,9 +81,9 @@ def walk(words: Array, steps: int, taken: Array) -> Array:
         # Depth is the height of the mirror image. Spare bits become steps down, which add no height.
         return (prepend(height, word & used), prepend(depth, ~word & used), ups + _ones(word & passed)), None
 
-    zero = jnp.zeros(words.shape[1], jnp.int32)
-    parts = words, _first_bits(steps, len(words)), _first_bits(taken, len(words))
-    height, depth, ups = lax.scan(read, (zero, zero, zero), parts, reverse=True)[0]
+    zeros: tuple[Array, ...] = (jnp.zeros(words.shape[1], jnp.int32),) * 3
+    parts: tuple[Array, ...] = words, _first_bits(steps, len(words)), _first_bits(taken, len(words))
+    height, depth, ups = lax.scan(read, zeros, parts, reverse=True)[0]
     return (2 * ups - taken + depth).astype(float) / (height + depth).astype(float)
 
 

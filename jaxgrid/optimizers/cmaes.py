@@ -91,8 +91,8 @@ def _adapt(state: State, parents: Array, rates: Rates) -> State:
     steady = stride < (1.4 + 2 / (n + 1)) * jnp.sqrt(1 - (1 - rates.step_path) ** (2 * iteration.astype(float)))
     path = _follow(state.covariance_path, jnp.where(steady, shift, 0), rates.covariance_path, rates.mass)
 
-    kept = 1 - rates.rank_one - rates.rank_mu
-    kept = jnp.where(steady, kept, kept + rates.rank_one * rates.covariance_path * (2 - rates.covariance_path))
+    unlearnt = 1 - rates.rank_one - rates.rank_mu
+    kept = jnp.where(steady, unlearnt, unlearnt + rates.rank_one * rates.covariance_path * (2 - rates.covariance_path))
     covariance = (
         _rounded(kept * state.covariance)
         + _rounded(rates.rank_one * _rounded(jnp.outer(path, path)))
