@@ -51,7 +51,7 @@ class Execution(NamedTuple):
     def of(cls, scheduler: str | None, chunk_size: int | None, progress: Progress | None) -> "Execution":
         if chunk_size is not None:
             chunk_size = whole_number("chunk_size", chunk_size, 1, MOST_ROWS)
-        return cls(scheduler, chunk_size, progress or (lambda *_: None))
+        return cls(scheduler, chunk_size, (lambda *_: None) if progress is None else progress)
 
     @contextmanager
     def started(self, store: Store) -> Iterator[Callable[[Sequence[Group], str], "pd.DataFrame"]]:

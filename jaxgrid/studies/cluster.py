@@ -19,7 +19,7 @@ Records = list[dict[str, Any]]
 
 CONNECT_S = 4  # for the scheduler to answer, and again for a first worker to appear
 DESERTED_S = 60  # for a worker to come back once all have gone
-POLL_S = 0.5
+POLL_S = 0.1
 RESUME = "With --out, the same command goes on from the chunks already stored."
 
 
@@ -107,7 +107,6 @@ def _require_version(version: str | None, worker: str) -> None:
 def _run(client: Any, address: str, jobs: Iterable[Job]) -> Iterator[tuple[np.ndarray, Records]]:
     """Only a few jobs a worker are out at once, which bounds memory. Dask reruns those of a worker that dies."""
     import cloudpickle
-    from distributed import wait
 
     jobs, task, x64 = iter(jobs), _remote_task(), jax.numpy.result_type(float) == np.float64
     running: dict[Any, np.ndarray] = {}
@@ -123,10 +122,13 @@ def _run(client: Any, address: str, jobs: Iterable[Job]) -> Iterator[tuple[np.nd
                 running[client.submit(task, __version__, payload, pure=False)] = job.rows
             if not running:
                 return
-            with suppress(TimeoutError):
-                wait(list(running), POLL_S, "FIRST_COMPLETED")
-            for future in [future for future in running if future.done()]:
-                version, records = future.result()
+            if not (ended := [future for future in running if future.done()]):
+                sleep(POLL_S)
+            for future in ended:
+                try:
+                    version, records = future.result(DESERTED_S)
+                except TimeoutError:  # its worker died holding the answer
+                    break
                 _require_version(version, "a worker that joined late")
                 yield running.pop(future), records
 
