@@ -51,6 +51,9 @@ def export_figures(result: Result, folder: Path, formats: Sequence[str], *, over
     charts, files = _charts(result), {}
     for name, chart in charts.items():
         drawn = _draw(result, chart)
+        with style.styled():
+            drawn.draw_without_rendering()
+            drawn.set_layout_engine("none")  # else each format would nudge the layout for the next
         for kind in formats:
             drawn.savefig(content := BytesIO(), format=kind, metadata=METADATA[kind])
             files[f"{name}.{kind}"] = content.getvalue()

@@ -43,7 +43,7 @@ def money_section(result: Result) -> Section:
         Chart(
             "payback",
             "Payments so far",
-            "Not discounted. The design has paid back once its line stays below diesel's.",
+            "Not discounted. Where the design's line is the lower, it has cost less so far.",
             partial(_payback, cash, summary["diesel_only"]["payback_years"] if summary["feasible"] else None),
         ),
         _cash_table(cash),

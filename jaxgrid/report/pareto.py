@@ -131,10 +131,8 @@ def _designs(rows: list[dict[str, Any]]) -> Section:
     blocks: list[Block] = [Text("Sizes are rounded here. rows.csv has every design, with every digit.", "note")]
     for within, title in ((True, "Within the limits"), (False, "With more unmet load than the scenario allows")):
         own = [(str(number + 1), row) for number, row in enumerate(rows) if row["within_limits"] == within]
-        if len(own) > MOST_ROWS:
-            title += f": {MOST_ROWS} of {len(own):,}"
-            own = [own[round(place * (len(own) - 1) / (MOST_ROWS - 1))] for place in range(MOST_ROWS)]
-        blocks.append(_table(title, "Row", own))
+        title += f": {MOST_ROWS} of {len(own):,}" * (len(own) > MOST_ROWS)
+        blocks.append(_table(title, "Row", phrases.spread(own, MOST_ROWS)))
     return Section("The designs", blocks)
 
 

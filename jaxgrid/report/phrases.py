@@ -60,6 +60,11 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def spread(items: list[Any], most: int) -> list[Any]:
+    """All of them, or that many, evenly from the first to the last."""
+    return [items[place] for place in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
+
+
 def varies(values: Any) -> bool:
     """By more than rounding."""
     return bool(np.nanmax(values) - np.nanmin(values) > 1e-9 * max(np.nanmax(np.abs(values)), 1))

@@ -48,7 +48,8 @@ def _answer(result: Result, points: Points) -> Section:
     met, count, seeds = int(table["feasible"].sum()), len(table), len(result.options["seeds"])
     costs, which = points.counted(table)["asc"], ""
     if points.held:
-        lead = f"The design was held at {phrases.design_words(summary['held'])}. It meets the limits at"
+        apart = ", apart from the sizes that were varied" * (".size_kw" in " ".join(points.factors))
+        lead = f"The design was held at {phrases.design_words(summary['held'])}{apart}. It meets the limits at"
     else:
         lead, which = "The system was sized again at each point. A design met the limits at", "Among those, "
     lead += f" {met:,} of {count:,} point{'s' * (count > 1)}."
@@ -215,6 +216,6 @@ def _rows(result: Result) -> Section:
 
     header = [*(["Factor", "Value"] if ofat else summary["factors"]), *["Seed"] * seeded, "Limits"]
     header += [QUANTITIES[name].heading for name in (*ROW_METRICS, *sizes)]
-    rest = f"These are the first {MOST_ROWS} of {len(rows):,} rows; rows.csv has them all." * (len(rows) > MOST_ROWS)
-    table = Table("", header, [cells(row) for row in rows[:MOST_ROWS]], "<" if ofat else "")
+    rest = f"These are {MOST_ROWS} of the {len(rows):,} rows; rows.csv has them all." * (len(rows) > MOST_ROWS)
+    table = Table("", header, [cells(row) for row in phrases.spread(rows, MOST_ROWS)], "<" if ofat else "")
     return Section("The points", [Text(rest, "note"), table])

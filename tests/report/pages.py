@@ -1,0 +1,71 @@
+"""Results that the report tests share, and a reader of pages."""
+
+from functools import cache
+from html.parser import HTMLParser
+from unittest import mock
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+import numpy as np
+
+import jaxgrid
+from jaxgrid.report import page
+from tests.studies.batches import DESIGN, easy
+
+HOSTILE = "_</title><script>alert(1)</script> $x^$ 5% 東京 قرية"
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.rows, self.text = [], [], [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.links += [value for name, value in attrs if name in {"src", "href"}]
+        self.text += " "
+        if tag == "tr":
+            self.rows.append([])
+
+    def handle_data(self, data):
+        self.text += data
+        if self.lasttag in {"td", "th"} and data.strip():
+            self.rows[-1].append(data)
+
+    def row(self, first):
+        return next(row[1:] for row in reversed(self.rows) if row[:1] == [first])
+
+    def figure_texts(self):
+        """Parsing them shows that they are well formed."""
+        images = [unquote(link.partition(",")[2]) for link in self.links if link.startswith("data:image/svg")]
+        return ["".join(ElementTree.fromstring(image).itertext()) for image in images]
+
+
+def words(result):
+    """The page without its images, which take most of the time."""
+    with mock.patch.object(page, "page_image", lambda *_: ""):
+        return Page(page._render(result))
+
+
+@cache
+def simulated():
+    return jaxgrid.simulate(easy().with_overrides({"name": HOSTILE}), DESIGN)
+
+
+def drawn(result, name):
+    """The figure's main axes, once it is known to have labelled axes and nothing cut off."""
+    figure = jaxgrid.figure(result, name)
+    figure.draw_without_rendering()
+    box, axes = figure.get_tightbbox(), figure.axes[0]
+    assert min(box.x0, box.y0) >= -0.01, name
+    assert np.all(box.p1 <= figure.get_size_inches() + 0.01), name
+    assert axes.get_xlabel(), name
+    assert axes.get_ylabel() or axes.yaxis_inverted(), name  # rows carry their own names
+    return axes
+
+
+def marked(axes):
+    """By legend label, what was drawn."""
+    handles, labels = axes.get_legend_handles_labels()
+    return dict(zip(labels, handles, strict=True))
