@@ -1,4 +1,4 @@
-"""What sizing for a share of years bought, judged on sampled years that the search never saw."""
+"""What sizing for resilience bought, judged on years that the search never saw, or why it failed."""
 
 from typing import Any
 
@@ -47,6 +47,18 @@ def robust_warnings(scenario: Scenario, summary: dict[str, Any]) -> list[str]:
             "Allow some with limits.max_lpsp, or raise generator.units together with the generator's size range."
         )
     return warnings
+
+
+def survival_warnings(scenario: Scenario, summary: dict[str, Any]) -> list[str]:
+    """A larger battery does not help where the dispatch leaves it empty."""
+    limit = summary["limits"].get("min_survival")
+    following = scenario.settings.dispatch.reserve_soc is None and summary["design"]["generator_kw"] > 0
+    if limit is None or limit["met"] or not following:
+        return []
+    return [
+        "With load following the generator starts only once the battery is empty, so an outage then finds no reserve. "
+        "Search the dispatch too (--search-dispatch), or set dispatch.reserve_soc and dispatch.charge_fraction."
+    ]
 
 
 def few_years_warnings(real_years: int) -> list[str]:

@@ -102,7 +102,7 @@ def _search(method: Method, alone: bool, problem: Problem, row: Any) -> Outcome:
     optimizer = method.build(len(problem.space.names))
     key = jax.random.fold_in(jax.random.key(seed), stream)
     scale = _penalty_scale(problem.system)
-    rows_per_device = 2 * TILE if problem.system.years is None else VECTOR
+    rows_per_device = 2 * TILE if problem.system.years is None else VECTOR + 1  # a single vector runs slowly
 
     def score(positions: Array) -> Score:
         indices = problem.space.indices(positions)

@@ -128,7 +128,9 @@ def _beside_diesel(system: System, design: Design) -> tuple[Detail, Detail]:
         year = conditions(system)
         totals = sum_year(system, design, year)
         metrics = with_survival(system, design, year, summarize(system, design, year, totals))
-        metrics = with_years(system, design, metrics)
+        if system.years is not None:  # as a batch of one, which takes the fast time loop
+            batch = jax.tree.map(lambda leaf: leaf[None], (design, metrics))
+            metrics = jax.tree.map(lambda leaf: leaf[0], jax.vmap(partial(with_years, system))(*batch))
         costs = component_costs(system, design, totals)
         return Detail(metrics, violations(system, metrics.to_dict()), costs, year, *trace_year(system, design, year))
 

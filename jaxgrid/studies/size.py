@@ -11,7 +11,7 @@ from jaxgrid.optimizers.base import Factory
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import Space, scenario_key
 from jaxgrid.studies.optimum import Optimum, Plan, Progress, checked_seed, find_optima
-from jaxgrid.studies.robust import robust_summary, robust_warnings
+from jaxgrid.studies.robust import robust_summary, robust_warnings, survival_warnings
 from jaxgrid.studies.search import Problem, Problems
 from jaxgrid.studies.settle import Settled
 from jaxgrid.studies.simulate import DesignResult, examine
@@ -65,7 +65,7 @@ def size(
         extras["load_following"] = _alternative(following) | {"saving_share": _saving(best, following)}
     design = _following(scenario, best.design) if search_dispatch else best.design
     summary, tables = examine(scenario, design)
-    warnings = edge_warnings(scenario.space, design)
+    warnings = edge_warnings(scenario.space, design) + survival_warnings(scenario, summary)
     if scenario.system.years is not None:
         one_year = solve(_with_limit(scenario, "min_share_of_years", None), " on one year")
         summary["robust"] = robust_summary(scenario, design, one_year.design, progress)

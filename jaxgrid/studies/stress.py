@@ -89,6 +89,8 @@ def stress(
             real = real_years(scenario.settings, scenario.site)
             summary[part], own = years_study(scenario, design, real, progress)
             warnings += few_years_warnings(len(real))
+            if real and years:
+                warnings.append(f"The {len(real)} real years were run, not {years:,} sampled (uncertainty.real_years).")
         else:
             summary[part], own = (outage_study if part == "outage" else life_study)(scenario, design)
         tables |= own
