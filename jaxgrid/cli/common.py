@@ -37,12 +37,10 @@ def require_source(source: str | None, *others: Any) -> None:
 def open_scenario(
     source: str | None, sets: list[str] | None, weather: Path | None, load: Path | None, device: str | None
 ) -> "Scenario":
-    """Turn on every core and the compile cache, read the scenario, and pass on what its reading assumed."""
+    """Turn on every core and the compile cache, read the scenario, and warn of what looks wrong in it."""
     require_source(source, sets, weather, load)
     jaxgrid.configure(device=device)
     scenario = jaxgrid.load_scenario(source, parse_sets(sets), weather=weather, load=load)
-    for note in scenario.notes:
-        terminal.complain(note, "Note")
     for warning in scenario.warnings:
         terminal.complain(warning, "Warning")
     return scenario
@@ -76,6 +74,8 @@ def show(result: "Result", as_json: bool, describe: Callable[[Any], None]) -> No
     """Print the answer, under a heading that names the scenario and marks synthetic data."""
     from jaxgrid.report.words import defaults_notice, synthetic_notice
 
+    for note in result.scenario["notes"]:
+        terminal.complain(note, "Note")
     if as_json:
         terminal.say_json(result.summary)
     else:

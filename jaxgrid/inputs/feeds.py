@@ -83,7 +83,6 @@ def series_feed(name: str, series: Any, source: Source, site_zone: tzinfo | None
 
 def synthetic_feed(role: str, values: dict[str, np.ndarray], source: Source) -> Feed:
     log = Log(f"synthetic {role}", role)
-    log.note("made from daily shapes." if role == "load" else "made from monthly means, not measured.")
     hours = np.arange(8760)
     digest = hashlib.sha256(reading_keys(source).encode()).hexdigest()
     about = {"role": role, "file": None, "sha256": digest, "format": "synthetic"}

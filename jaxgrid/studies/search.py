@@ -19,7 +19,7 @@ from jaxgrid.optimizers.registry import build
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import Space
 
-SMOOTHING = 0.02  # of the peak load, and of a component's life
+SMOOTHING = 0.2  # of the peak load, and of a life; ramps a tenth as wide gave gradients of the wrong sign
 
 
 class Problem(NamedTuple):

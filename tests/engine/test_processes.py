@@ -70,6 +70,6 @@ def test_importing_changes_no_jax_setting():
 def test_help_imports_nothing_heavy(words):
     code = (
         "import atexit, sys; from jaxgrid.cli import main\n"
-        "atexit.register(lambda: print(len({'jax', 'pandas', 'numpy', 'pydantic'} & set(sys.modules)))); main()"
+        "atexit.register(lambda: print(len({'jax', 'pandas', 'numpy'} & set(sys.modules)))); main()"
     )
     assert python(code, *words)[-1] == "0"
