@@ -32,7 +32,7 @@ def test_each_row_is_a_design_for_its_own_point_and_infeasible_ones_are_marked(s
         [fuel, scale, seed] for fuel in GRID[FUEL] for scale in GRID["load.scale"] for seed in (0, 7)
     ]
     assert (rows.feasible == (rows["load.scale"] < 40)).all()
-    assert rows.objective.nunique() == 12
+    assert (rows.groupby("point").objective.nunique() == 2).all()
     assert rows.objective.tolist() == [row["metrics"]["objective"] for row in sized.summary["rows"]]
     assert_rows_match_evaluate(sized)
 
@@ -67,6 +67,13 @@ def test_spelt_out_load_following_is_held_as_load_following():
     assert _holding(easy(), replace(spelt, stop_soc=0.8)).space.fixed.stop_soc == 0.8
 
 
+def test_the_best_design_to_hold_is_the_one_that_size_finds():
+    search = TINY | {"iterations": 12}
+    rows = held(hold=True, seeds=[5], **search).summary["rows"]
+    best = jaxgrid.size(easy(), seed=5, **search).summary["design"]
+    assert [row["design"] for row in rows] == [best] * 12
+
+
 def test_the_best_design_is_found_once_and_kept_for_a_resumed_run(tmp_path, monkeypatch):
     found = [jaxgrid.Design(1.0, 2.0, 3.0, 4.0), DESIGN]
     monkeypatch.setattr("jaxgrid.studies.sweep._best", lambda *_: found.pop().to_dict())
@@ -82,7 +89,7 @@ def test_the_best_design_is_found_once_and_kept_for_a_resumed_run(tmp_path, monk
 
 def test_sobol_indices_share_out_a_sum_by_the_squares_of_its_ranges():
     vary = {FUEL: "1:2", "economics.co2_price_per_tonne": "0:100"}
-    result = held(vary=vary, sobol=True, samples=256)
+    result = held(vary=vary, sobol=True, samples=256, chunk_size=None)
     metrics, indices = result.rows.iloc[0], result.table("sobol")
     share = metrics.fuel_litres**2 / (metrics.fuel_litres**2 + (metrics.co2_kg / 10) ** 2)
     assert set(indices.metric) == {"asc", "lcoe", "objective"}
