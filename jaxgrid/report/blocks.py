@@ -50,6 +50,7 @@ class Chart(NamedTuple):
     caption: str
     draw: Callable[["Axes"], None]
     on_page: bool = True
+    of_inputs: bool = False  # it would be the same for any design
 
 
 Block = Text | Bullets | Tiles | Table | Chart

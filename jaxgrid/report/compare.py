@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from jaxgrid.report import inputs, style
 from jaxgrid.report.blocks import Block, Chart, Section, Table, Text
-from jaxgrid.report.phrases import design_words, listed
+from jaxgrid.report.phrases import design_words, listed, plural
 from jaxgrid.report.words import amount, percent
 from jaxgrid.studies.result import Result
 
@@ -34,7 +34,7 @@ def _answer(result: Result) -> Section:
         for name, own in sorted(figures.items(), key=lambda item: item[1]["mean_rank"])
     ]
     setup = (
-        f"Each optimizer ran from {summary['seeds']:,} seed{'s' * (summary['seeds'] > 1)} with a population of "
+        f"Each optimizer ran from {plural(summary['seeds'], 'seed')} with a population of "
         f"{summary['population']:,}, at equal {summary['budget']} and without refinement."
     )
     if summary["budget"] == "iterations" and len({own["evaluations"] for own in figures.values()}) > 1:
@@ -127,7 +127,8 @@ def _convergence(curves: dict[str, Any], quantity: str, across: str, best: float
     for index, (name, (low, middle, high)) in enumerate(zip(curves, values, strict=True)):
         x, look = curves[name][across], style.series_style(index)
         axes.fill_between(x, low / divisor, high.clip(max=top) / divisor, color=look["color"], alpha=0.16)
-        axes.plot(x, middle / divisor, label=style.literal(name), marker="o", markevery=[-1], ms=2.5, **look)
+        axes.plot(x, middle / divisor, label=style.literal(name), **look)
+        axes.plot(x[-1], middle[-1] / divisor, "o", ms=2.5, color=look["color"])
     if len(finite) and finite.min() > 0 and (best is not None or top > 2 * finite.min()):
         axes.set_yscale("log")
     style.whole_ticks(axes.xaxis)

@@ -31,7 +31,11 @@ def sections(result: Result) -> list[Section]:
 
 def _answer(result: Result) -> Section:
     summary, settings = result.summary, result.scenario["settings"]
-    metrics, years, sized = summary["metrics"], settings["economics"]["project_years"], result.study == "size"
+    metrics, years, sized = (
+        summary["metrics"],
+        phrases.plural(settings["economics"]["project_years"], "year"),
+        result.study == "size",
+    )
     aim = inputs.objective_name(settings)
     if not sized:
         title, opening = "The design as given", "This design has"
@@ -45,7 +49,7 @@ def _answer(result: Result) -> Section:
             f"Within the limits, the design found with the lowest {'expected ' * ('robust' in summary)}{aim} has",
         )
     cost = (
-        f"It costs {amount(summary['details']['investment'])} to build. With that spread over {years} years, and with "
+        f"It costs {amount(summary['details']['investment'])} to build. With that spread over {years}, and with "
         f"fuel, upkeep and replacements, it costs {amount(metrics['asc'])} a year."
     )
     figures = [
@@ -61,7 +65,7 @@ def _answer(result: Result) -> Section:
         Tiles(figures),
         Text(_service(summary)),
         Text(_resilience(summary, settings)),
-        Text(_against_diesel(summary, years) if summary["feasible"] else ""),
+        Text(_against_diesel(summary, years) if money.has_payback(summary) else ""),
         Text(inputs.weights_sentence(settings)),
         inputs.cautions(result),
     ]
@@ -121,7 +125,7 @@ def _robust(summary: dict[str, Any]) -> list[Block]:
     return [Table("What sizing for many years buys", header, rows), Text(note, "note")]
 
 
-def _against_diesel(summary: dict[str, Any], years: int) -> str:
+def _against_diesel(summary: dict[str, Any], years: str) -> str:
     own, diesel = summary["metrics"], summary["diesel_only"]
     text = f"A diesel generator alone would cost {amount(diesel['asc'])} a year"
     text += ", though it would serve the whole load. " if own["lpsp"] else ". "
@@ -134,7 +138,7 @@ def _against_diesel(summary: dict[str, Any], years: int) -> str:
         tonnes = (diesel["co2_kg"] - own["co2_kg"]) / 1000
         text += f", and each year avoids {amount(litres)} litres of fuel and {amount(tonnes)} tonnes of CO₂"
     if diesel["payback_years"] is None:
-        return f"{text}. It does not pay back within the {years} years."
+        return f"{text}. It does not pay back within {years}."
     if not diesel["payback_years"]:
         return f"{text}. It needs no more money at the start."
     rate = "" if diesel["irr"] is None else f"; the internal rate of return is {percent(diesel['irr'])}"

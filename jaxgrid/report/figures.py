@@ -87,13 +87,13 @@ def _draw(result: Result, chart: Chart) -> Figure:
         chart.draw(drawn.subplots())
         for axes in drawn.axes:
             style.plain_ticks(axes)
-        if marks := _marks(result):
+        if marks := _marks(result, chart):
             drawn.supxlabel(marks, x=0.99, ha="right", fontsize=6.5, color=style.MUTED)
     return drawn
 
 
-def _marks(result: Result) -> str:
+def _marks(result: Result, chart: Chart) -> str:
     """What a figure must still say once it has left the page."""
     synthetic, summary = " and ".join(result.scenario["synthetic"]), result.summary
-    marks = ["The design breaks a limit"] * ("design" in summary and not summary["feasible"])
+    marks = ["The design breaks a limit"] * ("design" in summary and not summary["feasible"] and not chart.of_inputs)
     return ". ".join(marks + [f"Synthetic {style.literal(synthetic, 40)}"] * bool(synthetic))

@@ -1,6 +1,7 @@
 """Every input and assumption behind a result. Each report ends with them."""
 
 import json
+from pathlib import PureWindowsPath
 from typing import Any
 
 from jaxgrid.report import words
@@ -48,7 +49,7 @@ def weights_sentence(settings: dict[str, Any]) -> str:
 
 
 def inputs_section(result: Result) -> Section:
-    scenario = result.scenario
+    scenario = _without_folders(result.scenario)
     site = [[label, f"{value} {unit}"] for label, value, unit in words.site_rows(scenario["site"])]
     site = [[label, value.replace("% ", "%, ")] for label, value in site]
     blocks: list[Block] = [
@@ -73,6 +74,15 @@ def inputs_section(result: Result) -> Section:
         _settings_table("Versions", result._versions or versions()),
     ]
     return Section("Inputs and assumptions", blocks)
+
+
+def _without_folders(value: Any, key: str = "") -> Any:
+    """The page is handed on, and the folders of its author's files are no one else's business."""
+    if isinstance(value, dict):
+        return {name: _without_folders(item, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_without_folders(item, key) for item in value]
+    return PureWindowsPath(value).name if key == "file" and isinstance(value, str) else value  # either slash
 
 
 def _settings_table(title: str, values: dict[str, Any], half: bool = True) -> Table:

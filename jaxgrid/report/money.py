@@ -44,11 +44,16 @@ def money_section(result: Result) -> Section:
             "payback",
             "Payments so far",
             "Not discounted. Where the design's line is the lower, it has cost less so far.",
-            partial(_payback, cash, summary["diesel_only"]["payback_years"] if summary["feasible"] else None),
+            partial(_payback, cash, summary["diesel_only"]["payback_years"] if has_payback(summary) else None),
         ),
         _cash_table(cash),
     ]
     return Section("Costs", blocks)
+
+
+def has_payback(summary: dict[str, Any]) -> bool:
+    """Not if the design breaks a limit and drops load: its saving would come of not doing the job."""
+    return summary["feasible"] or not summary["metrics"]["lpsp"]
 
 
 def _cash_table(cash: Any) -> Table:
@@ -92,7 +97,7 @@ def _diesel_table(summary: dict[str, Any]) -> Table:
         ["Fuel (litres a year)", amount(own["fuel_litres"]), amount(diesel["fuel_litres"])],
         ["CO₂ (tonnes a year)", amount(own["co2_kg"] / 1000), amount(diesel["co2_kg"] / 1000)],
     ]
-    if summary["feasible"]:  # else the saving may come of not doing the job
+    if has_payback(summary):
         payback = "none" if diesel["payback_years"] is None else f"{diesel['payback_years']:.1f}"
         rows += [["Payback (years)", payback, ""], ["Internal rate of return", percent(diesel["irr"]), ""]]
     return Table("Against diesel alone", ["", "This design", "Diesel"], rows, half=True)

@@ -34,7 +34,7 @@ def _answer(result: Result) -> Section:
     summary, rows = result.summary, result.summary["rows"]
     marked = [(label, rows[summary[mark]]) for mark, (label, _) in _marks(summary).items()]
     scope = (
-        f"The front has {len(rows):,} design{'s' * (len(rows) > 1)}: none was beaten on annual cost, CO₂ and unmet "
+        f"The front has {phrases.plural(len(rows), 'design')}: none was beaten on annual cost, CO₂ and unmet "
         "load at once."
     )
     if beyond := sum(not row["within_limits"] for row in rows):
@@ -42,7 +42,7 @@ def _answer(result: Result) -> Section:
             f" Of them, {beyond:,} leave more load unmet than the scenario's limit of "
             f"{percent(summary['own_max_lpsp'])}, up to {percent(summary['max_lpsp'])}, to show what reliability costs."
         )
-    note = "The knee is the compromise: with each aim scaled to its range, the design whose sum of them is least."
+    note = "The knee is the compromise: the design where the front bends furthest toward the best of every aim."
     blocks: list[Block] = [
         Text("" if marked else "No design on the front meets the scenario's limit on unmet load.", "alert"),
         Text(_trade([row["metrics"] for row in rows if row["within_limits"]]), "lead"),

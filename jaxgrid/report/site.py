@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from jaxgrid.report import seasons, style
-from jaxgrid.report.blocks import Block, Chart, Section
+from jaxgrid.report.blocks import Chart, Section
 from jaxgrid.report.style import COLOURS
 from jaxgrid.report.words import COMPONENT_NAMES
 from jaxgrid.studies.result import Result
@@ -18,7 +18,7 @@ TEMPERATURE = "#CC79A7"
 def site_section(result: Result) -> Section:
     hourly, site = result.table("hourly"), result.scenario["site"]
     load = hourly["load_kw"]
-    blocks: list[Block] = [
+    blocks = [
         Chart(
             "load-day",
             "A typical day's load",
@@ -43,7 +43,7 @@ def site_section(result: Result) -> Section:
         title = f"{COMPONENT_NAMES[name]} output"
         output = _series(f"{name}-output", title, f"{title} (kW per kW)", hourly[f"{name}_per_kw"], COLOURS[name])
         blocks += [chart._replace(on_page=False) for chart in output]
-    return Section("Load and weather", blocks)
+    return Section("Load and weather", [chart._replace(of_inputs=True) for chart in blocks])
 
 
 def _series(name: str, title: str, label: str, series: Any, colour: str) -> list[Chart]:

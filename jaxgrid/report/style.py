@@ -37,6 +37,7 @@ SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56
 DASHES = ("-", "--", "-.", ":")
 WIDTH_IN, HEIGHT_IN = 3.5, 2.4
 MOST_VECTOR_POINTS = 400  # denser marks are drawn as an image, which keeps pages and PDFs small
+BULKS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
 WIDER_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -66,7 +67,6 @@ RC: dict[str, Any] = {
     "legend.title_fontsize": 7.5,
     "hatch.linewidth": 0.6,
     "legend.frameon": False,
-    "legend.handlelength": 1.5,
     "legend.handletextpad": 0.4,
     "legend.columnspacing": 1.0,
     "legend.labelspacing": 0.25,
@@ -150,13 +150,17 @@ def legend(axes: Axes, title: str | None = None) -> None:
     handles, labels = axes.get_legend_handles_labels()
     if not labels:
         return
-    widths = np.array([5 + max(map(len, label.split("\n"))) for label in labels])  # in characters, with the key
+    dashed = any(isinstance(handle, Line2D) and handle.is_dashed() for handle in handles)
+    key = 2.2 if dashed else 1.5  # long enough to show the dashes
+    widths = np.array([2 * key + 2 + max(map(len, label.split("\n"))) for label in labels])  # in characters
     columns = min(4, len(labels))
     while columns > 1 and sum(part.max() for part in np.array_split(widths, columns)) > 56:
         columns -= 1
     rows = -(-len(labels) // columns)
     figure: Any = axes.figure
-    drawn = figure.legend(handles, labels, loc="outside upper center", ncols=-(-len(labels) // rows), title=title)
+    drawn = figure.legend(
+        handles, labels, loc="outside upper center", ncols=-(-len(labels) // rows), title=title, handlelength=key
+    )
     for handle in drawn.legend_handles:
         if isinstance(handle, Line2D):  # the marks of a crowded figure are too fine for a key
             handle.set(markersize=max(handle.get_markersize(), 3.5), linewidth=max(handle.get_linewidth(), 1))
@@ -167,7 +171,7 @@ def in_bulk(values: Any, unit: str = "") -> tuple[float, str]:
     """A divisor that keeps tick labels short, and the unit to go with it, as "(thousand litres)"."""
     values = np.abs(np.asarray(values, float))
     top = np.max(values[np.isfinite(values)], initial=0)
-    divisor, word = (1e6, "million") if top >= 5e6 else (1e3, "thousand") if top >= 1e4 else (1.0, "")
+    divisor, word = next((bulk for bulk in BULKS if top >= 10 * bulk[0]), (1.0, ""))
     label = f"{word} {unit}".strip() if unit else word and f"{word}s"
     return divisor, f" ({label})" if label else ""
 

@@ -52,7 +52,7 @@ def _answer(result: Result, points: Points) -> Section:
         lead = f"The design was held at {phrases.design_words(summary['held'])}{apart}. It meets the limits at"
     else:
         lead, which = "The system was sized again at each point. A design met the limits at", "Among those, "
-    lead += f" {met:,} of {count:,} point{'s' * (count > 1)}."
+    lead += f" {met:,} of {phrases.plural(count, 'point')}."
     if len(costs):
         span = (
             f"runs from {amount(costs.min())} to {amount(costs.max())}"
@@ -176,8 +176,6 @@ def _heat_maps(points: Points, metrics: list[str]) -> list[Block]:
 
 def _by_factor(points: Points, metrics: list[str]) -> list[Block]:
     blocks: list[Block] = []
-    if points.layout != "ofat" and len(points.factors) > 1:
-        blocks.append(Text("Where points differ in other factors too, a median line runs through them.", "note"))
     for number, factor in enumerate(points.factors):
         shown = ({"asc", _second(points, metrics)} if points.held else {"asc"}) if number < MOST_FACTORS else set()
         for name in metrics:

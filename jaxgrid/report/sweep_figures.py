@@ -167,7 +167,7 @@ def heat_map(points: Points, pair: tuple[str, str], name: str, axes: Axes) -> No
         style.legend(axes)
     _level_ticks(axes.xaxis, across)
     _level_ticks(axes.yaxis, up)
-    axes.set(xlabel=_factor_label(pair[0]), ylabel=_factor_label(pair[1], 30))
+    axes.set(xlabel=_factor_label(pair[0]), ylabel=_factor_label(pair[1], 32))
     axes.grid(visible=False)
 
 

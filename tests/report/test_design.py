@@ -42,6 +42,13 @@ def test_the_page_gives_the_results_figures_and_every_input():
     assert page.row("jaxgrid") == [jaxgrid.__version__]
 
 
+def test_files_are_named_without_their_folders():
+    scenario = simulated().scenario
+    sources = [scenario["sources"][0] | {"file": "/home/someone/<b>$1.csv"}]
+    page = words(replace(simulated(), scenario=scenario | {"sources": sources}))
+    assert page.row("file") == ["<b>$1.csv"]
+
+
 def test_an_infeasible_design_is_not_presented_as_best():
     result = jaxgrid.size(easy().with_overrides(HOPELESS), **TINY)
     page = words(result)

@@ -21,13 +21,13 @@ NAME = "_$x^$ <b>&\x07"
 def compared(hopeless=False):
     scenario = easy().with_overrides({"generator.size_kw": [0, 1], "battery.size_kwh": [0, 3]} if hopeless else {})
     optimizers = dict.fromkeys(("de", NAME, HOSTILE), "de")
-    return jaxgrid.compare(scenario, optimizers, seeds=8, population=8, iterations=11, chunk_size=4)
+    return jaxgrid.compare(scenario, optimizers, seeds=8, population=8, iterations=12, chunk_size=4)
 
 
 def test_an_optimizers_name_stays_text(tmp_path):
     page = Page(jaxgrid.write_report(compared(), tmp_path).read_text(encoding="utf-8"))
     assert not {"script", "b"} & set(page.tags)
-    assert page.row(HOSTILE)[:2] == ["96", "11"]
+    assert page.row(HOSTILE)[:2] == ["96", "12"]
     assert "no significant difference between any two" in page.text
     assert len(page.figure_texts()) == 5
     for text in page.figure_texts():
