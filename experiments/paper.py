@@ -175,7 +175,10 @@ def save_figures(cases: dict[int, Case], folder: Path, formats: list[str]) -> No
         f"{figure:02}-case{number}-{name}": (cases[number].best, name) for figure, (number, name) in FIGURES.items()
     }
     for number, case in cases.items():
-        wanted |= {f"20-case{number}-equal-{budget}": (own, "convergence") for budget, own in case.comparisons.items()}
+        wanted |= {
+            f"20-case{number}-equal-{budget}": (own, "convergence" + "-iterations" * (budget == "iterations"))
+            for budget, own in case.comparisons.items()
+        }
     folder.mkdir(exist_ok=True)
     for stem, (result, name) in wanted.items():
         if name in jaxgrid.figure_names(result):  # a scenario given as output series has no weather to draw

@@ -29,6 +29,7 @@ def seed_range(first: int, count: int) -> range:
 def report(result: "Result", out: Path | None, force: bool) -> None:
     """Draw the report of a study that has stored itself, over the one from an earlier run if need be."""
     if out:
-        from jaxgrid.report.page import PAGE, is_report
+        from jaxgrid.report.page import is_report
+        from jaxgrid.studies.folder import REPORT
 
-        common.draw_report(result, out, force or is_report(out / PAGE))
+        common.draw_report(result, out, force or is_report(out / REPORT))

@@ -63,11 +63,10 @@ def given_design(scenario: "Scenario", *sizes: float | None) -> "Design | None":
 def check_out(out: Path | None, force: bool) -> None:
     """Refuse a folder before the work is done rather than after."""
     if out:
-        from jaxgrid.studies.folder import claimed, refuse_existing
-        from jaxgrid.studies.result import MANIFEST
+        from jaxgrid.studies.folder import MANIFEST, REPORT, STUDY, claimed, refuse_existing
 
         with claimed(out):
-            refuse_existing(out, [] if force else [MANIFEST, "report.html"])
+            refuse_existing(out, [] if force else [MANIFEST, STUDY, REPORT])
 
 
 def show(result: "Result", as_json: bool, describe: Callable[[Any], None]) -> None:

@@ -20,11 +20,12 @@ def report(
 ) -> None:
     """Redraw report.html from a stored result, and export its figures."""
     from jaxgrid.report.figures import checked_formats, export_figures
-    from jaxgrid.report.page import PAGE, is_report
+    from jaxgrid.report.page import is_report
+    from jaxgrid.studies.folder import REPORT
 
     formats = [] if figures is None else checked_formats(figures)
     result = jaxgrid.load_result(folder)
-    page = folder / PAGE
+    page = folder / REPORT
     if os.path.lexists(page) and not (force or is_report(page)):
         raise jaxgrid.InputError(f"{page}: jaxgrid did not write this file. Move it, or replace it with --force.")
     if formats:

@@ -4,7 +4,8 @@ docs/performance.md says what each is worth. tests/engine/test_cpu.py notices wh
 """
 
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 import jax
@@ -18,6 +19,17 @@ COMPILER_OPTIONS = {"xla_cpu_prefer_vector_width": 512}  # only an outermost jit
 VECTOR = 16  # float32 lanes in the widest register
 TILE = 256  # rows whose working set fits the L1 cache
 FUSED_OUTPUTS = 7  # past this, LLVM finds too many pointers to check and does not vectorise
+
+
+@cache
+def compiler_options() -> dict[str, Any]:
+    """Those of COMPILER_OPTIONS that this XLA still knows: an unknown one is an error."""
+    known = {}
+    for name, value in COMPILER_OPTIONS.items():
+        with suppress(jax.errors.JaxRuntimeError):
+            jax.jit(lambda: None).lower().compile({name: value})
+            known[name] = value
+    return known
 
 
 def fold_in_tiles(step: Step, constants: Any, carry: Any, series: Any) -> Any:

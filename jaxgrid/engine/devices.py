@@ -79,7 +79,7 @@ def compiled(function: Callable[..., Any], static: tuple[Hashable, ...] = (), de
         return call_traced(unpacking, (function, static), common, rows)
 
     bound.__name__ = function.__name__
-    options = cpu.COMPILER_OPTIONS if jax.default_backend() == "cpu" else None
+    options = cpu.compiler_options() if jax.default_backend() == "cpu" else None
     return jax.jit(_split(bound, devices), compiler_options=options)
 
 

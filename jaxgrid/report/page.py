@@ -10,10 +10,9 @@ from jaxgrid import __version__
 from jaxgrid.report import words
 from jaxgrid.report.contents import contents, subject
 from jaxgrid.report.figures import page_image
-from jaxgrid.studies.folder import claimed, refuse_existing, text_writer, write_files
+from jaxgrid.studies.folder import REPORT, claimed, refuse_existing, text_writer, write_files
 from jaxgrid.studies.result import Result
 
-PAGE = "report.html"
 SIGNATURE = b'<meta name="generator" content="jaxgrid '
 
 
@@ -22,9 +21,9 @@ def write_report(result: Result, folder: str | PathLike[str], *, overwrite: bool
     folder = Path(folder)
     with claimed(folder):
         if not overwrite:
-            refuse_existing(folder, [PAGE])
-        write_files(folder, {PAGE: text_writer(_render(result))})
-    return folder / PAGE
+            refuse_existing(folder, [REPORT])
+        write_files(folder, {REPORT: text_writer(_render(result))})
+    return folder / REPORT
 
 
 def is_report(path: Path) -> bool:

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 
 Writer = Callable[[Path], Any]
 
+MANIFEST = "result.json"
+STUDY = "study.json"  # of one that runs in chunks
+REPORT = "report.html"
 LOCK = ".jaxgrid.lock"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

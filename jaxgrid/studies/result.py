@@ -16,13 +16,12 @@ from jaxgrid import __version__
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.scenario.describe import describe
 from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.studies.folder import Writer, claimed, refuse_existing, text_writer, write_csv, write_files
+from jaxgrid.studies.folder import MANIFEST, Writer, claimed, refuse_existing, text_writer, write_csv, write_files
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
-MANIFEST = "result.json"
 LIBRARIES = ("jax", "jaxlib", "numpy", "pandas", "pvlib", "scipy")
 
 

@@ -15,17 +15,15 @@ from jaxgrid import __version__
 from jaxgrid.errors import InputError
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import build_series
-from jaxgrid.studies.folder import claimed, refuse_existing, text_writer, write_files
-from jaxgrid.studies.result import MANIFEST, Result, plain
+from jaxgrid.studies.folder import MANIFEST, REPORT, STUDY, claimed, refuse_existing, text_writer, write_files
+from jaxgrid.studies.result import Result, plain
 from jaxgrid.studies.stored import load_result
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 FORMAT_VERSION = 1
-STUDY = "study.json"
 CHUNKS = "chunks"
-REPORT = "report.html"
 CHUNK_NAME = re.compile(r"\d{9}-[0-9a-f]{16}\.parquet")
 DRAFT_NAME = re.compile(r"\.(.+)\.\d+\.part")
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from jaxgrid.errors import InputError
-from jaxgrid.studies.result import FORMAT_VERSION, MANIFEST, Result
+from jaxgrid.studies.folder import MANIFEST
+from jaxgrid.studies.result import FORMAT_VERSION, Result
 
 RESULT_TYPES = {
     "simulate": ("simulate", "DesignResult"),

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import jaxgrid
+from jaxgrid.engine import cpu
 from jaxgrid.studies.evaluate import measure_rows
 from jaxgrid.studies.search import Method, Problem, _search
 from tests.sites import random_designs, village
@@ -40,6 +41,12 @@ def test_the_year_is_one_kernel_and_each_step_one_fusion(dump):
 def test_the_fused_step_is_vectorised(dump):
     kernel = max((path.read_text() for path in dump.glob("*measure_rows*computation_kernel*with-opt.ll")), key=len)
     assert len(re.findall(r"fmul <(?:4|8|16) x float>", kernel)) >= 30
+
+
+def test_every_compiler_option_is_known_and_an_unknown_one_is_dropped(monkeypatch):
+    wanted = dict(cpu.COMPILER_OPTIONS)
+    monkeypatch.setitem(cpu.COMPILER_OPTIONS, "xla_cpu_since_removed", True)
+    assert cpu.compiler_options.__wrapped__() == wanted
 
 
 def lowered(function, platform, *args):
