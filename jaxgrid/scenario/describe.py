@@ -46,7 +46,8 @@ def describe(scenario: Scenario) -> dict[str, Any]:
 def site_totals(scenario: Scenario) -> dict[str, Any]:
     """The year's totals and means, after the scale keys, for the series that there are."""
     site: Site = scenario.site
-    weather, totals = scenario.settings.weather, {}
+    weather = scenario.settings.weather
+    totals: dict[str, Any] = {}
     if site.load_kw is not None:
         load = scenario.system.load
         totals |= {"load_kwh": site.load_kw.mean() * load.factor * HOURS_PER_YEAR, "peak_kw": load.peak_kw}

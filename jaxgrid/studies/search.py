@@ -146,4 +146,4 @@ def _each(function: Callable[..., Any], static: tuple[Any, ...], common: Problem
 
 def _completed(common: Problem, own: dict[int, Any]) -> Problem:
     leaves, structure = jax.tree.flatten(common)
-    return structure.unflatten(own.get(number, leaf) for number, leaf in enumerate(leaves))
+    return jax.tree.unflatten(structure, [own.get(number, leaf) for number, leaf in enumerate(leaves)])

@@ -38,8 +38,8 @@ if TYPE_CHECKING:
 CALENDAR_START = np.datetime64("2001-01-01T00:00", "s")  # any year of 365 days
 
 
-class DesignResult(Result):
-    """What `simulate` and `size` return."""
+class OneDesign(Result):
+    """A result that is about one design."""
 
     @property
     def design(self) -> Design:
@@ -53,6 +53,10 @@ class DesignResult(Result):
     def feasible(self) -> bool:
         """Whether the design meets every limit. Where `size` gives False, the design is only the nearest."""
         return self.summary["feasible"]
+
+
+class DesignResult(OneDesign):
+    """What `simulate` and `size` return."""
 
     @property
     def hourly(self) -> "pd.DataFrame":
@@ -170,7 +174,7 @@ def _details(system: System, detail: Detail, hourly: dict[str, np.ndarray]) -> d
     kwh = {name: hourly[f"{name}_kw"].sum() * hours for name in ("load", "pv", "wind", "battery")}
     served_kwh = kwh["load"] - detail.metrics.unmet_kwh
     edges = np.flatnonzero(np.diff(flows.unmet_kw > 0, prepend=False, append=False))
-    started = np.maximum(flows.running - detail.states.running, 0).sum() * (system.generator.units or 1)
+    started = np.maximum(flows.running - np.asarray(detail.states.running), 0).sum() * (system.generator.units or 1)
     supplied_kwh = kwh["pv"] + kwh["wind"] + kwh["battery"] + detail.metrics.generator_kwh
     return {
         "load_kwh": kwh["load"],

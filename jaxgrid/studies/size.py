@@ -1,5 +1,6 @@
 """Find the best design for one scenario."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -128,7 +129,7 @@ def _following(scenario: Scenario, design: Design) -> Design:
     if design.charge_fraction is not None:
         return design
     min_soc = scenario.system.battery.min_soc
-    return Design(*(getattr(design, name) for name in SIZES.values()), min_soc, min_soc, 0.0)
+    return replace(design, reserve_soc=min_soc, stop_soc=min_soc, charge_fraction=0.0)
 
 
 def _eased(key: str, limit: float) -> float | None:

@@ -5,15 +5,13 @@ from typing import Any
 
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.model.design import Design
-from jaxgrid.model.metrics import Metrics
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import real_years
 from jaxgrid.studies.life import life_study
 from jaxgrid.studies.optimum import Progress
 from jaxgrid.studies.outages import outage_study
-from jaxgrid.studies.result import Result
 from jaxgrid.studies.robust import few_years_warnings
-from jaxgrid.studies.simulate import examine, single_design
+from jaxgrid.studies.simulate import OneDesign, examine, single_design
 from jaxgrid.studies.size import size
 from jaxgrid.studies.uncertain import years_study
 
@@ -21,22 +19,8 @@ PARTS = {"outage": "Running outages", "years": "Preparing the years", "life": "A
 DESIGN_KEYS = ("design", "metrics", "feasible", "limits", "units")
 
 
-class StressResult(Result):
+class StressResult(OneDesign):
     """What `stress` returns. Its summary has an entry for each part that was run: "outage", "years" and "life"."""
-
-    @property
-    def design(self) -> Design:
-        return Design(**self.summary["design"])
-
-    @property
-    def metrics(self) -> Metrics:
-        """Those of normal operation, as `simulate` gives them."""
-        return Metrics(**self.summary["metrics"])
-
-    @property
-    def feasible(self) -> bool:
-        """Whether the design meets the scenario's limits, as `simulate` judges it."""
-        return self.summary["feasible"]
 
 
 def stress(
