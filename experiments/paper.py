@@ -175,10 +175,8 @@ def save_figures(cases: dict[int, Case], folder: Path, formats: list[str]) -> No
         f"{figure:02}-case{number}-{name}": (cases[number].best, name) for figure, (number, name) in FIGURES.items()
     }
     for number, case in cases.items():
-        wanted |= {
-            f"20-case{number}-equal-{budget}": (own, "convergence" + "-iterations" * (budget == "iterations"))
-            for budget, own in case.comparisons.items()
-        }
+        names = {"iterations": "convergence-iterations", "evaluations": "convergence"}
+        wanted |= {f"20-case{number}-equal-{budget}": (own, names[budget]) for budget, own in case.comparisons.items()}
     folder.mkdir(exist_ok=True)
     for stem, (result, name) in wanted.items():
         if name in jaxgrid.figure_names(result):  # a scenario given as output series has no weather to draw

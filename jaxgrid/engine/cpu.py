@@ -15,8 +15,9 @@ from jax.experimental.xla_metadata import set_xla_metadata
 
 Step = Callable[[Any, Any, Any], Any]
 
-COMPILER_OPTIONS = {"xla_cpu_prefer_vector_width": 512}  # only an outermost jit accepts these
+COMPILER_OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512}  # only an outermost jit accepts these
 VECTOR = 16  # float32 lanes in the widest register
+NARROWEST = 32  # rows; LLVM unrolls a shorter loop and leaves it scalar
 TILE = 256  # rows whose working set fits the L1 cache
 FUSED_OUTPUTS = 7  # past this, LLVM finds too many pointers to check and does not vectorise
 
@@ -36,7 +37,7 @@ def fold_in_tiles(step: Step, constants: Any, carry: Any, series: Any) -> Any:
     """Fold a batch, a tile at a time. Constants are () or (rows,), series (steps,) or (rows, steps)."""
     rows = len(jax.tree.leaves(carry)[0])
     tiles = -(-rows // TILE)
-    width = -(-rows // (tiles * VECTOR)) * VECTOR
+    width = max(-(-rows // (tiles * VECTOR)) * VECTOR, NARROWEST)
     common_constants, own_constants, join_constants = _split(constants, 1)
     common_series, own_series, join_series = _split(series, 2)
 

@@ -37,12 +37,19 @@ class Packed:
         return self.structure.unflatten(next(floats) if leaf is None else leaf for leaf in self.arrays)
 
 
-def map_rows(function: Callable[..., Any], common: Any, rows: Any, *static: Hashable, rows_per_device: int = 1) -> Any:
+def map_rows(
+    function: Callable[..., Any],
+    common: Any,
+    rows: Any,
+    *static: Hashable,
+    rows_per_device: int = 1,
+    keep: int | None = None,
+) -> Any:
     """`function(*static, common, rows)`, compiled, with each device taking its share of the rows.
 
     Every leaf of `rows` and of the result has the rows on its first axis; the result is NumPy.
     `function` and `static` key the compilation, so pass a module-level function. Call this outside any jit.
-    A device is left idle rather than given fewer than `rows_per_device` rows.
+    A device is left idle rather than given fewer than `rows_per_device` rows. `keep` cuts the result short.
     """
     count = len(jax.tree.leaves(rows)[0])
     devices = _devices_for(count, rows_per_device)
@@ -50,7 +57,7 @@ def map_rows(function: Callable[..., Any], common: Any, rows: Any, *static: Hash
     if spare:
         rows = jax.tree.map(lambda leaf: np.concatenate([leaf, leaf[:spare]]), rows)
     result = compiled(function, static, devices)(Packed.of(common), rows)
-    return jax.tree.map(lambda leaf: np.asarray(leaf)[:count], result)
+    return jax.tree.map(lambda leaf: np.asarray(leaf)[: count if keep is None else keep], result)
 
 
 def map_batches(function: Callable[[Any, Any], Any], common: Any, rows: Any) -> Any:
@@ -62,10 +69,10 @@ def map_batches(function: Callable[[Any, Any], Any], common: Any, rows: Any) -> 
         size = min(most, count - first)
         spare = np.zeros(min(_padded_count(size), most) - size)
         padded = jax.tree.map(lambda leaf: np.concatenate([leaf[first : first + size], spare]), rows)
-        return map_rows(function, common, padded, rows_per_device=cpu.TILE // 2)
+        return map_rows(function, common, padded, rows_per_device=cpu.TILE // 2, keep=size)
 
     batches = [batch(first) for first in range(0, max(count, 1), most)]
-    return jax.tree.map(lambda *leaves: np.concatenate(leaves)[:count], *batches)
+    return batches[0] if len(batches) == 1 else jax.tree.map(lambda *leaves: np.concatenate(leaves), *batches)
 
 
 @lru_cache(maxsize=256)
@@ -106,11 +113,16 @@ def _split(function: Callable[[Any, Any], Any], devices: int) -> Callable[[Any, 
 
 def is_tracing(*args: Any) -> bool:
     """Whether the caller is inside someone's jit, vmap or grad."""
-    probe = jax.lax.iota(np.int32, 1)  # staged by an enclosing jit even when every argument is a constant
-    return any(isinstance(leaf, jax.core.Tracer) for leaf in (probe, *jax.tree.leaves(args)))
+    return any(isinstance(leaf, jax.core.Tracer) for leaf in (_probe(), *jax.tree.leaves(args)))
+
+
+@jax.jit
+def _probe() -> jax.Array:
+    """An enclosing jit stages this call, even when every argument of its caller is a constant."""
+    return jnp.zeros(())
 
 
 def _padded_count(count: int) -> int:
     """The batch size to compile for: one of at most eight a doubling, so that few sizes are ever compiled."""
     grain = max(cpu.VECTOR, 1 << max(count.bit_length() - 4, 0))
-    return max(-(-count // grain), 1) * grain
+    return max(-(-count // grain) * grain, cpu.NARROWEST)

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 import numpy as np
 from pydantic import ValidationError
@@ -14,6 +14,7 @@ from jaxgrid.errors import InputError, suggest
 from jaxgrid.inputs.fields import Table
 from jaxgrid.inputs.schema import Settings
 from jaxgrid.inputs.site import Site
+from jaxgrid.inputs.sources import Season
 from jaxgrid.inputs.text import read_text
 
 Document = dict[str, Any]  # a scenario's tables as TOML gives them, with paths made absolute
@@ -110,7 +111,7 @@ def known_keys(table: type[Table] = Settings, prefix: str = "") -> dict[str, Any
     """Every "table.key", with its pydantic field."""
     keys: dict[str, Any] = {}
     for name, field in table.model_fields.items():
-        kinds = (field.annotation, *get_args(field.annotation))
+        kinds = (field.annotation, *(() if get_origin(field.annotation) is tuple else get_args(field.annotation)))
         inner = next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Table)), None)
         keys |= known_keys(inner, f"{prefix}{name}.") if inner else {prefix + name: field}
     return keys
@@ -141,4 +142,5 @@ def _nearest_key(key: str) -> str:
     if len(elsewhere) == 1:
         return f"Did you mean {elsewhere[0]}?"
     prefix = f"{table}." if table else ""
-    return suggest(name, dict.fromkeys(k.removeprefix(prefix).split(".")[0] for k in keys if k.startswith(prefix)))
+    beside = [known.removeprefix(prefix).split(".")[0] for known in keys if known.startswith(prefix)]
+    return suggest(name, dict.fromkeys(beside or Season.model_fields))  # only seasons have keys that are not listed

@@ -77,6 +77,8 @@ def diesel_sentence(summary: dict[str, Any]) -> str:
     text = (
         f"Against diesel alone ({amount(diesel['asc'])} a year) it {verb} {amount(abs(diesel['saving']))} a year{share}"
     )
+    if summary["metrics"]["lpsp"] and not summary["feasible"]:
+        return f"Diesel alone would cost {amount(diesel['asc'])} a year, and serve the whole load."
     if diesel["payback_years"] and diesel["irr"] is not None:
         text += f"; payback {diesel['payback_years']:.1f} years, IRR {percent(diesel['irr'])}"
     return f"{text}."

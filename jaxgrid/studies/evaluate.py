@@ -21,16 +21,18 @@ def evaluate(scenario: Scenario, designs: Design) -> Metrics:
     It computes in JAX's default precision. Called directly it checks the designs, uses every device and returns
     NumPy arrays; under `jit`, `vmap` or `grad` it is an ordinary JAX function, on one device.
     """
-    tracing = is_tracing(designs, scenario)
+    tracing = is_tracing(designs) or not hasattr(scenario, "settings")  # JAX has rebuilt it from its numbers
     numpy: Any = jnp if tracing else np
     if tracing:
         designs = Design(**{name: _as_floats(jnp, value) for name, value in designs.to_dict().items()})
     else:
         designs = checked_design(scenario, designs)
     shape = np.broadcast_shapes(*(leaf.shape for leaf in jax.tree.leaves(designs)))
-    rows = jax.tree.map(lambda leaf: numpy.broadcast_to(leaf, shape).reshape(-1), designs)
+    rows = jax.tree.map(
+        lambda leaf: (leaf if leaf.shape == shape else numpy.broadcast_to(leaf, shape)).ravel(), designs
+    )
     metrics = measure_rows(scenario.system, rows) if tracing else map_batches(measure_rows, scenario.system, rows)
-    return jax.tree.map(lambda leaf: leaf.reshape(shape)[()], metrics)
+    return metrics if len(shape) == 1 else jax.tree.map(lambda leaf: leaf.reshape(shape)[()], metrics)
 
 
 def measure_rows(system: System, designs: Design) -> Metrics:

@@ -119,4 +119,4 @@ def _best_curve(first: Outcome, second: Outcome) -> Score:
     before = (np.broadcast_to(leaf[:, None, -1:], second.curve.fitness[:, :1].shape) for leaf in first.curve)
     fitness, violation = (np.concatenate(pair, 1) for pair in zip(before, second.curve, strict=True))
     leader = np.lexsort((fitness, violation), axis=1)[:, :1]
-    return jax.tree.map(lambda leaf: np.take_along_axis(leaf, leader, 1)[:, 0], Score(fitness, violation))
+    return Score._make(np.take_along_axis(leaf, leader, 1)[:, 0] for leaf in (fitness, violation))

@@ -96,6 +96,7 @@ def examine(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict[st
             for row, name in enumerate(costs["component"])
         },
         "diesel_only": _against_diesel(system, own.metrics, diesel.metrics, cash["diesel_only"] - cash["total"]),
+        "warnings": _idle_inverter(design, costs),
     }
     return summary, {"hourly": hourly, "costs": costs, "cash_flow": cash}
 
@@ -198,6 +199,15 @@ def _limits(system: System, detail: Detail) -> dict[str, dict[str, Any]]:
             near = abs(value - limit) <= 0.02 * (1 - limit if key.startswith("min_") else limit) + 1e-9
             found[key] = {"limit": limit, "value": value, "met": bool(past == 0), "binding": bool(near or past > 0)}
     return found
+
+
+def _idle_inverter(design: Design, costs: dict[str, Any]) -> list[str]:
+    annual = costs["total"][costs["component"] == "inverter"].item()
+    text = (
+        f"With no PV, wind or battery this design needs no inverter, but the model charges {annual:,.0f} a year for "
+        "one. Set inverter.capital_per_kw = 0 to leave it out."
+    )
+    return [text] if annual and not (design.pv_kw or design.wind_kw or design.battery_kwh) else []
 
 
 def _unit_counts(scenario: Scenario, design: Design) -> dict[str, dict[str, float]]:

@@ -66,7 +66,7 @@ def size(
         extras["load_following"] = _alternative(following) | {"saving_share": _saving(best, following)}
     design = _following(scenario, best.design) if search_dispatch else best.design
     summary, tables = examine(scenario, design)
-    warnings = edge_warnings(scenario.space, design) + survival_warnings(scenario, summary)
+    warnings = summary["warnings"] + edge_warnings(scenario.space, design) + survival_warnings(scenario, summary)
     if scenario.system.years is not None:
         one_year = solve(_with_limit(scenario, "min_share_of_years", None), " on one year")
         summary["robust"] = robust_summary(scenario, design, one_year.design, progress)
