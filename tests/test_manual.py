@@ -50,7 +50,8 @@ def test_documented_defaults_are_the_schemas():
             assert not re.fullmatch(r"[\d.]+", written), key
 
 
-def test_every_public_name_is_documented():
+def test_every_public_name_is_documented_and_typed():
+    assert sorted(re.findall(r" as (\w+)", text(ROOT / "jaxgrid/__init__.pyi"))) == sorted(jaxgrid.__all__)
     assert [name for name in jaxgrid.__all__ if f"`{name}`" not in text(ROOT / "docs/results.md")] == []
 
 
