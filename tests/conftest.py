@@ -11,7 +11,7 @@ SHARED = Path(__file__).parents[2] / "shared"
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of real data beside the checkout."""
+    """The folder of real data."""
     if not SHARED.is_dir():
         pytest.skip("the real data in ../shared is absent")
     return SHARED

@@ -23,7 +23,7 @@ def parse_sets(sets: list[str] | None) -> dict[str, Any]:
         key, equals, value = text.partition("=")
         if not (equals and key.strip() and value.strip()):
             raise InputError(f"--set {text}: it needs a key and a value, such as --set economics.fuel_price=1.5.")
-        overrides[key.strip()] = parse_value(value)
+        overrides[key.strip()] = None if value.strip() == "unset" else parse_value(value)
     return overrides
 
 
@@ -89,11 +89,14 @@ def show(result: "Result", as_json: bool, describe: Callable[[Any], None]) -> No
         terminal.complain(warning, "Warning")
 
 
-def store(result: "Result", out: Path | None, force: bool) -> None:
-    """Save the result with its report."""
-    if out:
-        result.save(out, overwrite=force)
-        draw_report(result, out, force)
+def deliver(result: "Result", as_json: bool, describe: Callable[[Any], None], out: Path | None, force: bool) -> None:
+    """Print the answer and store it with its report. Neither failing loses the other."""
+    try:
+        show(result, as_json, describe)
+    finally:
+        if out:
+            result.save(out, overwrite=force)
+            draw_report(result, out, force)
 
 
 def draw_report(result: "Result", out: Path, force: bool) -> None:

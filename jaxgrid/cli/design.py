@@ -57,8 +57,7 @@ def size(
             robust=robust,
             progress=progress,
         )
-    common.show(result, as_json, describe)
-    common.store(result, out, force)
+    common.deliver(result, as_json, describe, out, force)
     stop_if_infeasible(result.summary)
 
 
@@ -86,8 +85,7 @@ def simulate(
         raise InputError("there is no design. Give --pv, --wind, --battery or --generator, or run jaxgrid size.")
     common.check_out(out, force)
     result = jaxgrid.simulate(opened, design or opened.space.fixed)
-    common.show(result, as_json, describe)
-    common.store(result, out, force)
+    common.deliver(result, as_json, describe, out, force)
 
 
 def stop_if_infeasible(summary: dict[str, Any]) -> None:
@@ -133,8 +131,7 @@ def _design_rows(result: "Result") -> list[list[str]]:
 
 def _cost_rows(summary: dict[str, Any]) -> list[list[str]]:
     costs = {words.COMPONENT_NAMES[name]: cost for name, cost in summary["costs"].items() if cost["total"]}
-    kinds = {kind: label for kind, label in words.COST_NAMES.items() if any(cost[kind] for cost in costs.values())}
-    kinds["total"] = "Total"
+    kinds = words.cost_kinds(costs) | {"total": "Total"}
     costs["Total"] = {kind: sum(cost[kind] for cost in costs.values()) for kind in kinds}
     return [["", *kinds.values()], *([name, *(f"{cost[kind]:,.0f}" for kind in kinds)] for name, cost in costs.items())]
 
@@ -149,7 +146,7 @@ def _year_rows(summary: dict[str, Any]) -> list[list[str]]:
 
     running = f"{amount(metrics['generator_hours'])} running hours, {details['generator_starts']:,} starts"
     rows = [
-        ["LCOE", f"{metrics['lcoe']:.4f}" if metrics["lpsp"] < 0.9999 else "n/a", "per kWh"],
+        ["LCOE", words.lcoe_cell(metrics), "per kWh"],
         ["Net present cost", amount(metrics["npc"]), f"of which {amount(details['investment'])} at the start"],
         ["Fuel", amount(metrics["fuel_litres"]), f"litres; {running}"],
         ["CO2", amount(metrics["co2_kg"]), "kg"],

@@ -13,7 +13,10 @@ ScenarioName = Annotated[
     ),
 ]
 Sets = Annotated[
-    list[str] | None, Option("--set", metavar="TABLE.KEY=VALUE", help="Change a scenario key. May be repeated.")
+    list[str] | None,
+    Option(
+        "--set", metavar="TABLE.KEY=VALUE", help="Change a scenario key; the value unset removes it. May be repeated."
+    ),
 ]
 WeatherFile = Annotated[Path | None, Option("--weather", metavar="FILE", help="A weather file.")]
 LoadFile = Annotated[Path | None, Option("--load", metavar="FILE", help="A meter export or load table.")]

@@ -40,8 +40,7 @@ def pareto(
     common.check_out(out, force)
     with terminal.progress() as progress:
         result = jaxgrid.pareto(opened, max_lpsp=max_lpsp, points=points, seed=seed, effort=effort, progress=progress)
-    common.show(result, as_json, describe)
-    common.store(result, out, force)
+    common.deliver(result, as_json, describe, out, force)
     if not result.summary["feasible"]:
         stop_if_infeasible(result.summary["nearest"])
 

@@ -22,13 +22,17 @@ def report(
     from jaxgrid.report.figures import checked_formats, export_figures
     from jaxgrid.report.page import is_report
     from jaxgrid.studies.folder import REPORT
+    from jaxgrid.studies.stored import damaged
 
     formats = [] if figures is None else checked_formats(figures)
     result = jaxgrid.load_result(folder)
     page = folder / REPORT
     if os.path.lexists(page) and not (force or is_report(page)):
         raise jaxgrid.InputError(f"{page}: jaxgrid did not write this file. Move it, or replace it with --force.")
-    if formats:
-        count = export_figures(result, folder / "figures", formats, overwrite=force)
-        terminal.say(f"Wrote {count} figures as {', '.join(formats)} into {folder / 'figures'}")
-    terminal.say(f"Wrote {jaxgrid.write_report(result, folder, overwrite=True)}")
+    try:
+        if formats:
+            count = export_figures(result, folder / "figures", formats, overwrite=force)
+            terminal.say(f"Wrote {count} figures as {', '.join(formats)} into {folder / 'figures'}")
+        terminal.say(f"Wrote {jaxgrid.write_report(result, folder, overwrite=True)}")
+    except KeyError as error:
+        raise damaged(folder, error) from None

@@ -64,8 +64,7 @@ def stress(
             seed=seed,
             progress=progress,
         )
-    common.show(result, as_json, describe)
-    common.store(result, out, force)
+    common.deliver(result, as_json, describe, out, force)
     if result.summary["sized"]:
         stop_if_infeasible(result.summary)
 

@@ -8,7 +8,7 @@ import jaxgrid
 from jaxgrid.cli import batch, common, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.errors import InputError
-from jaxgrid.report.words import SIZE_NAMES, amount, design_phrase, percent
+from jaxgrid.report.words import SIZE_NAMES, amount, design_phrase, lcoe_cell, percent, sobol_cell
 
 if TYPE_CHECKING:
     from jaxgrid.studies.result import Result
@@ -107,7 +107,7 @@ def describe(result: "Result") -> None:
         terminal.table("Sobol indices, with 95% intervals", _sobol_rows(summary["sobol"]), "<<")
     else:
         cells = [_cells(summary, row, len(result.options["seeds"]) > 1) for row in rows[:MOST_SHOWN]]
-        title = "The held design at each point" if summary["held"] else "The best design at each point"
+        title = "The held design at each point" if summary["held"] else "The design found at each point"
         terminal.table(title, [list(cells[0]), *(list(own.values()) for own in cells)])
         if len(rows) > MOST_SHOWN:
             terminal.say(f"  ... and {len(rows) - MOST_SHOWN:,} more rows, which --out and --json give.")
@@ -126,7 +126,7 @@ def figure_cells(row: dict[str, Any], with_sizes: bool = True) -> dict[str, str]
     sizes = {f"{label} {unit}": f"{row['design'][name]:g}" for name, (label, unit) in SIZE_NAMES.items() if with_sizes}
     return sizes | {
         "Annual cost": amount(metrics["asc"]),
-        "LCOE": f"{metrics['lcoe']:.4f}" if metrics["lpsp"] < 0.9999 else "n/a",
+        "LCOE": lcoe_cell(metrics),
         "CO2 kg": amount(metrics["co2_kg"]),
         "Renewable": percent(metrics["renewable_fraction"]),
         "LPSP": percent(metrics["lpsp"]),
@@ -149,9 +149,8 @@ def _setting(value: Any) -> str:
 
 
 def _sobol_rows(records: list[dict[str, Any]]) -> list[list[str]]:
-    def index(record: dict[str, Any], order: str) -> str:
-        value, low, high = (round(record[f"{order}{end}"], 2) + 0.0 for end in ("", "_low", "_high"))
-        return f"{value:.2f} ({low:.2f} to {high:.2f})"
-
-    rows = [[own["metric"], own["factor"], index(own, "first_order"), index(own, "total_order")] for own in records]
+    rows = [
+        [own["metric"], own["factor"], sobol_cell(own, "first_order"), sobol_cell(own, "total_order")]
+        for own in records
+    ]
     return [["Metric", "Factor", "First order", "Total"], *rows] if rows else [["No metric varies.", ""]]

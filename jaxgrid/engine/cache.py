@@ -7,10 +7,12 @@ than a search. The traced programs are therefore kept too, beside it.
 import hashlib
 import os
 import pickle
+import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,7 @@ _folder: Path | None = None
 
 def enable() -> None:
     global _folder
+    _code_version()  # now, before the files can change under a long run
     _folder = _own_folder(Path(os.environ.get("JAXGRID_CACHE_DIR") or platformdirs.user_cache_dir("jaxgrid")))
     if _folder and not jax.config.jax_compilation_cache_dir:  # type: ignore[attr-defined]
         jax.config.update("jax_compilation_cache_dir", str(_folder))
@@ -63,13 +66,16 @@ def _trace(function: Callable[..., Any], structure: Any, shapes: list[Any]) -> t
 def _is_stable(part: Any) -> bool:
     """Whether it means the same in the next process. A user's function may have been edited by then."""
     if callable(part):
-        return getattr(part, "__module__", "").startswith("jaxgrid.") and "<" not in getattr(part, "__qualname__", "<")
+        module = getattr(part, "__module__", None) or ""
+        return (
+            module.startswith("jaxgrid.") and getattr(sys.modules[module], getattr(part, "__name__", ""), None) is part
+        )
     return isinstance(part, bool | int | float | str)
 
 
 @cache
 def _code_version() -> str:
-    digest = hashlib.sha256(f"{jax.__version__} {jax.lib.__version__}".encode())
+    digest = hashlib.sha256(repr([version(name) for name in ("jax", "jaxlib", "numpy", "optax")]).encode())
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()
@@ -99,5 +105,5 @@ def _own_folder(folder: Path) -> Path | None:
         status = folder.stat()
     except OSError:
         return None
-    foreign = hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o002)
+    foreign = hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022)
     return None if foreign else folder

@@ -20,6 +20,12 @@ def _fraction(value: float) -> float:
     return value
 
 
+def _not_vanishing(value: float) -> float:
+    if value < SMALLEST:
+        raise ValueError(f"it must be at least {SMALLEST:g}")
+    return value
+
+
 def _endless(value: Any) -> Any:
     """JSON has no inf, so a stored scenario spells it as text."""
     return math.inf if value == "inf" else value
@@ -30,8 +36,8 @@ def _number_or_range(value: Any) -> float | tuple[float, float]:
     if len(ends) != 2 or any(isinstance(end, bool) or not isinstance(end, int | float) for end in ends):
         raise ValueError("it must be a number, or [low, high] to search a range")
     low, high = ends
-    if not all(0 <= end <= LARGEST for end in ends):
-        raise ValueError(f"it must be zero or more, and at most {LARGEST:g}")
+    if not all(end == 0 or SMALLEST <= end <= LARGEST for end in ends):
+        raise ValueError(f"it must be zero, or from {SMALLEST:g} to {LARGEST:g}")
     if low > high:
         raise ValueError(f"the range is reversed. Write [{high:g}, {low:g}]")
     return float(low) if low == high else (float(low), float(high))
@@ -49,11 +55,11 @@ def span(value: float | tuple[float, float]) -> tuple[float, float]:
     return value if isinstance(value, tuple) else (value, value)
 
 
-LARGEST = 1e12  # keeps every product of a price and a size finite in float32
+SMALLEST, LARGEST = 1e-9, 1e12  # keep every product and quotient finite in float32
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
 NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
-Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LARGEST)]
+Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LARGEST), AfterValidator(_not_vanishing)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 Seed = Annotated[int, Field(strict=True, ge=0, lt=2**32)]
 Fraction = Annotated[Number, AfterValidator(_fraction)]

@@ -21,6 +21,18 @@ from jaxgrid.inputs.fields import (
 from jaxgrid.inputs.resilience import Ageing, Hours, Outage, Share, Uncertainty
 from jaxgrid.inputs.sources import Load, Location, Output, Weather
 
+# The defaults that move the answer most, and that every site has its own figure for.
+LOCAL_KEYS = (
+    "economics.fuel_price",
+    "economics.interest_rate",
+    "economics.project_years",
+    "pv.capital_per_kw",
+    "wind.capital_per_kw",
+    "battery.capital_per_kwh",
+    "generator.capital_per_kw",
+    "inverter.capital_per_kw",
+)
+
 
 class Simulation(Table):
     step_minutes: Literal[5, 6, 10, 12, 15, 20, 30, 60] = 60

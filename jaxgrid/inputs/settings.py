@@ -1,6 +1,7 @@
 """From a scenario file and overrides to validated settings."""
 
 import copy
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -27,12 +28,17 @@ def example_names() -> list[str]:
     return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
 
 
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """With a leading ~ as the home folder, where it names one."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own raises on a name such as ~$meter.xlsx)
+
+
 def read_document(source: str | Path) -> Document:
     """The tables of a scenario file, or of the example by that name."""
-    path = Path(source).expanduser()
+    path = expanded(source)
     if str(source) in example_names() and not path.is_file():
         path = EXAMPLES / f"{source}.toml"
-    elif not path.suffix and not path.exists():
+    elif not path.suffix and not os.path.lexists(path):
         raise InputError(f"{source}: there is no such scenario file or example. {suggest(path.name, example_names())}")
     try:
         tables = tomllib.loads(read_text(path))
@@ -54,7 +60,7 @@ def anchored(value: Any, folder: Path, key: str = "") -> Any:
     if isinstance(value, Mapping):
         return {name: anchored(item, folder, name) for name, item in value.items()}
     if key in {"file", "power_curve"} and isinstance(value, str | Path) and not str(value).startswith("pvlib:"):
-        return str((folder / Path(value).expanduser()).absolute())
+        return str((folder / expanded(value)).absolute())
     if isinstance(value, list | tuple):
         return [anchored(item, folder) for item in value]
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
@@ -67,7 +73,7 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
         *path, key = str(dotted).split(".")
         table = document
         for name in path:
-            table = table.setdefault(name, {})
+            table = table.get(name, {}) if value is None else table.setdefault(name, {})
             if not isinstance(table, dict):
                 raise InputError(f"{dotted}: {name} is a value, not a table. Write table.key, such as pv.size_kw.")
         if value is None:

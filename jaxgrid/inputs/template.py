@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from jaxgrid.inputs.assemble import read_site
+from jaxgrid.inputs.schema import LOCAL_KEYS
 from jaxgrid.inputs.settings import anchored, has_resource, known_keys, validated
 
 # By table: its heading's comment, then keys with their comments. A key with a value is an example, commented out.
@@ -81,8 +82,9 @@ def scenario_text(file: Path, weather: Path | None, load: Path | None) -> str:
     unfed = [name for name in TABLES if weather and not has_resource(site, name)]
 
     lines = [
-        "# A jaxgrid scenario. Prices are round figures in US dollars: put in your own, in any one currency.",
-        "# Paths are relative to this file. docs/scenario.md lists every key.",
+        "# A jaxgrid scenario. The prices shown are the defaults, in US dollars.",
+        "# To put in your own, in any one currency, remove the # in front of the key.",
+        "# Paths are relative to this file. The manual's scenario reference lists every key.",
         f"name = {_quoted(file.stem)}",
         "\n[weather]",
         _file_line(weather, file) if weather else _line(*SAMPLE_WEATHER),
@@ -100,7 +102,10 @@ def scenario_text(file: Path, weather: Path | None, load: Path | None) -> str:
 
 
 def _entry(table: str, key: str) -> str:
-    return f"# {key}" if "=" in key else f"{key} = {known_keys()[f'{table}.{key}'].default:g}"
+    """The figures to replace are commented out, so that the output lists them until they are."""
+    if "=" in key:
+        return f"# {key}"
+    return f"{'# ' * (f'{table}.{key}' in LOCAL_KEYS)}{key} = {known_keys()[f'{table}.{key}'].default:g}"
 
 
 def _line(entry: str, comment: str) -> str:

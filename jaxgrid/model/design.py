@@ -27,5 +27,10 @@ class Design:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
+def given_fields(record: Any) -> dict[str, Any]:
+    """A dataclass's fields by name, without those that are None."""
+    return {field.name: value for field in fields(record) if (value := getattr(record, field.name)) is not None}
+
+
 SIZES = {"pv": "pv_kw", "wind": "wind_kw", "battery": "battery_kwh", "generator": "generator_kw"}
 DISPATCH_SETTINGS = ("reserve_soc", "stop_soc", "charge_fraction")

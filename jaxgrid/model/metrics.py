@@ -1,6 +1,6 @@
 """A design's figures for one year, and how far they are from the limits."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import jax
@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxgrid.model import economics
-from jaxgrid.model.design import Design
+from jaxgrid.model.design import Design, given_fields
 from jaxgrid.model.outage import survival
 from jaxgrid.model.resources import Conditions, conditions
 from jaxgrid.model.sampling import other_year, sizing_numbers
@@ -55,12 +55,12 @@ class Metrics:
     excess_kwh: Any
     battery_cycles: Any
     violation: Any
-    survival: Any = None  # these two only where they are limited
+    survival: Any = None  # these two only where they are limited. A new field needs a default, for stored results
     share_of_years: Any = None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields by name."""
-        return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
+        return given_fields(self)
 
 
 def measure(system: System, design: Design, year: Conditions | None = None) -> Metrics:
@@ -136,7 +136,7 @@ def summarize(system: System, design: Design, year: Conditions, totals: Totals) 
     renewable = jnp.clip(1 - totals.generator_kwh / served_kwh, 0, 1)
     limited = {
         "lpsp": jnp.minimum(totals.unmet_kwh / demand_kwh, 1),
-        "capacity_shortage": shortage_kwh / demand_kwh,
+        "capacity_shortage": jnp.minimum(shortage_kwh / demand_kwh, 1),
         "renewable_fraction": jnp.where(produced_kwh > totals.generator_kwh, renewable, 0),
         "excess_ratio": jnp.minimum(totals.excess_kwh / jnp.where(produced_kwh > 0, produced_kwh, 1), 1),
         "co2_kg": co2_kg,

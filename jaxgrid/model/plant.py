@@ -53,6 +53,11 @@ def dispatch_settings(system: System, design: Design) -> Dispatch:
     return Dispatch(*(default if value is None else value for value, default in zip(own, system.dispatch, strict=True)))
 
 
+def load_following(system: System) -> Dispatch:
+    """The settings that None stands for."""
+    return Dispatch(system.battery.min_soc, system.battery.min_soc, 0 * system.battery.min_soc)
+
+
 def build_plant(system: System, design: Design) -> Plant:
     reserve_soc, stop_soc, charge_fraction = dispatch_settings(system, design)
     stop_kwh = None

@@ -1,6 +1,6 @@
 """The optimizers by name."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib import import_module
 from numbers import Integral
 
@@ -27,6 +27,14 @@ def build(optimizer: str | Factory, dimensions: int, population: int, iterations
     except TypeError:
         return _build.__wrapped__(factory, *counts)
     return _build(factory, *counts)
+
+
+def name_of(optimizer: str | Factory) -> str:
+    """What results call it. A partial is spelt out with its settings."""
+    if isinstance(optimizer, partial):
+        settings = ", ".join(f"{key}={value!r}" for key, value in optimizer.keywords.items())
+        return f"{name_of(optimizer.func)}({settings})"
+    return optimizer if isinstance(optimizer, str) else getattr(optimizer, "__name__", "custom")
 
 
 @lru_cache(maxsize=256)

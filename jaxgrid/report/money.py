@@ -11,7 +11,7 @@ from jaxgrid.report import seasons, style
 from jaxgrid.report.blocks import Block, Chart, Section, Table, Text
 from jaxgrid.report.phrases import metric_cell
 from jaxgrid.report.style import COLOURS
-from jaxgrid.report.words import COMPONENT_NAMES, COST_NAMES, amount, percent
+from jaxgrid.report.words import COMPONENT_NAMES, COST_NAMES, amount, cost_kinds, has_payback, percent
 from jaxgrid.studies.result import Result
 
 UNPRICED = "Unmet load is given no price, which favours this design over diesel alone."
@@ -51,11 +51,6 @@ def money_section(result: Result) -> Section:
     return Section("Costs", blocks)
 
 
-def has_payback(summary: dict[str, Any]) -> bool:
-    """Not if the design breaks a limit and drops load: its saving would come of not doing the job."""
-    return summary["feasible"] or not summary["metrics"]["lpsp"]
-
-
 def _cash_table(cash: Any) -> Table:
     columns = {"total": "Total"} | {kind: name for kind, name in COST_NAMES.items() if cash[kind].any()}
     columns["diesel_only"] = "Diesel alone"
@@ -71,12 +66,8 @@ def _whole(value: float) -> str:
     return f"{round(value):,}" if value else "–"
 
 
-def _kinds(costs: dict[str, Any]) -> dict[str, str]:
-    return {kind: name for kind, name in COST_NAMES.items() if any(cost[kind] for cost in costs.values())}
-
-
 def _cost_table(costs: dict[str, Any]) -> Table:
-    kinds = {"total": "Total"} | _kinds(costs)
+    kinds = {"total": "Total"} | cost_kinds(costs)
     rows = [
         [COMPONENT_NAMES[name], *(_whole(cost[kind]) for kind in kinds), amount(life) if life else "–"]
         for name, cost in costs.items()
@@ -104,7 +95,7 @@ def _diesel_table(summary: dict[str, Any]) -> Table:
 
 
 def _costs(costs: dict[str, Any], axes: Axes) -> None:
-    kinds = _kinds(costs)
+    kinds = cost_kinds(costs)
     values = np.array([[cost[kind] for kind in kinds] for cost in costs.values()])
     divisor, unit = style.in_bulk(values.sum(0))
     for name, row, end in zip(costs, values / divisor, values.cumsum(0) / divisor, strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 from jaxgrid.report import style
 from jaxgrid.report.blocks import Tile, Tiles
 from jaxgrid.report.stress_words import LOSS_NAMES
-from jaxgrid.report.words import SIZE_NAMES, amount, exact, percent
+from jaxgrid.report.words import SIZE_NAMES, amount, exact, lcoe_of, percent
 
 LIMIT_NAMES = {
     "max_lpsp": "unmet load",
@@ -93,8 +93,7 @@ def size_tiles(design: dict[str, Any], units: dict[str, Any]) -> Tiles:
 
 
 def metric_cell(metrics: dict[str, Any], name: str) -> str:
-    """A design that serves nothing has no cost per kWh."""
-    return QUANTITIES[name].cell(None if name == "lcoe" and metrics["lpsp"] >= 0.9999 else metrics[name])
+    return QUANTITIES[name].cell(lcoe_of(metrics) if name == "lcoe" else metrics[name])
 
 
 def limit_value(key: str, value: float) -> str:

@@ -6,13 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
 
+from jaxgrid.inputs.synthetic import MONTH_DAYS
 from jaxgrid.report.style import legend, whole_ticks
 
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
-MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+
 MONTH_STARTS = np.cumsum(MONTH_DAYS) - MONTH_DAYS
 MONTH_OF_DAY = np.repeat(np.arange(12), MONTH_DAYS)
 MID_SEASON_MONTHS = (0, 3, 6, 9)

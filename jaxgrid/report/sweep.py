@@ -10,7 +10,7 @@ from jaxgrid.report import sweep_figures as draw
 from jaxgrid.report.blocks import Block, Chart, Section, Table, Text
 from jaxgrid.report.phrases import QUANTITIES, varies
 from jaxgrid.report.sweep_figures import Points
-from jaxgrid.report.words import SIZE_NAMES, amount
+from jaxgrid.report.words import SIZE_NAMES, amount, sobol_cell
 from jaxgrid.studies.result import Result
 
 MOST_ROWS = 60
@@ -127,10 +127,6 @@ def _tornadoes(points: Points, metrics: list[str]) -> list[Block]:
 
 
 def _sobol(records: list[dict[str, Any]]) -> list[Block]:
-    def index(record: dict[str, Any], order: str) -> str:
-        value, low, high = (round(record[f"{order}{end}"] or 0, 2) + 0.0 for end in ("", "_low", "_high"))
-        return f"{value:.2f} ({low:.2f} to {high:.2f})"
-
     if not records:
         return []
     note = (
@@ -149,7 +145,7 @@ def _sobol(records: list[dict[str, Any]]) -> list[Block]:
         for name, own in by_metric.items()
     ]
     rows = [
-        [QUANTITIES[own["metric"]].name, own["factor"], index(own, "first_order"), index(own, "total_order")]
+        [QUANTITIES[own["metric"]].name, own["factor"], sobol_cell(own, "first_order"), sobol_cell(own, "total_order")]
         for own in records
     ]
     return [Text(note, "note"), *charts, Table("Sobol indices", ["Of", "Factor", "First order", "Total"], rows, "<<")]

@@ -70,6 +70,30 @@ def broken_limits(summary: dict[str, Any]) -> str:
     )
 
 
+def lcoe_of(metrics: dict[str, Any]) -> float | None:
+    """A design that serves nothing has no cost per kWh."""
+    return metrics["lcoe"] if metrics["lpsp"] < 0.9999 else None
+
+
+def lcoe_cell(metrics: dict[str, Any]) -> str:
+    return "n/a" if (lcoe := lcoe_of(metrics)) is None else f"{lcoe:.4f}"
+
+
+def sobol_cell(record: dict[str, Any], order: str) -> str:
+    value, low, high = (round(record[f"{order}{end}"] or 0, 2) + 0.0 for end in ("", "_low", "_high"))
+    return f"{value:.2f} ({low:.2f} to {high:.2f})"
+
+
+def cost_kinds(costs: dict[str, Any]) -> dict[str, str]:
+    """The names of the kinds of cost that any of these components has."""
+    return {kind: name for kind, name in COST_NAMES.items() if any(cost[kind] for cost in costs.values())}
+
+
+def has_payback(summary: dict[str, Any]) -> bool:
+    """Not if the design breaks a limit and drops load: its saving would come of not doing the job."""
+    return summary["feasible"] or not summary["metrics"]["lpsp"]
+
+
 def diesel_sentence(summary: dict[str, Any]) -> str:
     diesel = summary["diesel_only"]
     verb = "saves" if diesel["saving"] >= 0 else "costs an extra"
@@ -77,7 +101,7 @@ def diesel_sentence(summary: dict[str, Any]) -> str:
     text = (
         f"Against diesel alone ({amount(diesel['asc'])} a year) it {verb} {amount(abs(diesel['saving']))} a year{share}"
     )
-    if summary["metrics"]["lpsp"] and not summary["feasible"]:
+    if not has_payback(summary):
         return f"Diesel alone would cost {amount(diesel['asc'])} a year, and serve the whole load."
     if diesel["payback_years"] and diesel["irr"] is not None:
         text += f"; payback {diesel['payback_years']:.1f} years, IRR {percent(diesel['irr'])}"

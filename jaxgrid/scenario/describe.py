@@ -7,6 +7,7 @@ import jax
 import numpy as np
 
 from jaxgrid.engine.devices import map_rows
+from jaxgrid.inputs.schema import LOCAL_KEYS
 from jaxgrid.inputs.settings import has_resource
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.design import SIZES
@@ -15,18 +16,6 @@ from jaxgrid.model.system import HOURS_PER_YEAR, System
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import ranges, size_key
 from jaxgrid.scenario.system import build_system
-
-# The defaults that move the answer most, and that every site has its own figure for.
-LOCAL_KEYS = (
-    "economics.fuel_price",
-    "economics.interest_rate",
-    "economics.project_years",
-    "pv.capital_per_kw",
-    "wind.capital_per_kw",
-    "battery.capital_per_kwh",
-    "generator.capital_per_kw",
-    "inverter.capital_per_kw",
-)
 
 
 def describe(scenario: Scenario) -> dict[str, Any]:

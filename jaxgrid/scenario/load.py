@@ -7,9 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from jaxgrid.inputs.assemble import read_site
-from jaxgrid.inputs.settings import Document, anchored, has_resource, overridden, read_document, validated
+from jaxgrid.inputs.settings import (
+    Document,
+    anchored,
+    example_names,
+    expanded,
+    has_resource,
+    overridden,
+    read_document,
+    validated,
+)
 from jaxgrid.model.design import SIZES
 from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.space import size_key
 
 Source = str | PathLike[str] | Mapping[str, Any] | None
 SCALE_KEYS = {"irradiance_scale", "wind_scale", "scale"}  # these describe the study, and the rest the file
@@ -63,16 +73,21 @@ def read_scenario(
 
     warnings = []
     if dropped := [key for key in dropped if key not in overrides]:
-        warnings.append(f"{origin}: not applied to the file given in place of its own: {', '.join(dropped)}.")
-    for name in ("pv", "wind"):
-        if weather and getattr(getattr(settings, name), "output", None):
-            warnings.append(f"{origin}: {name}.output is set, so the weather file has no effect on {name}.")
+        warnings.append(f"These keys describe the scenario's own source, and were not applied: {', '.join(dropped)}.")
+    for name in SIZES:
+        table = getattr(settings, name)
+        if weather and getattr(table, "output", None):
+            warnings.append(f"{name}.output is set, so the weather file has no effect on {name}.")
+        if source is not None and table and name not in base and getattr(table, size_key(name)) is None:
+            warnings.append(f"The scenario has no [{name}], so setting a key of it has added one, at default prices.")
+    if (settings.weather.file or "").startswith("pvlib:") and origin not in example_names():
+        warnings.append(f"The weather is the sample {settings.weather.file}. For your own site, set weather.file.")
     return Scenario(origin, document, settings, replace(site, warnings=(*site.warnings, *warnings)), series)
 
 
 def _use(document: Document, name: str, file: str | PathLike[str]) -> list[str]:
     """Point a table at `file`. Keys that described its old source would misread the new one: drop and return them."""
-    path = str(Path(file).expanduser().absolute())
+    path = str(expanded(file).absolute())
     table = document.get(name)
     table = table if isinstance(table, dict) else {}
     generated = any(isinstance(value, list | dict) for value in table.values())

@@ -13,6 +13,7 @@ import numpy as np
 from jaxgrid.errors import InputError
 from jaxgrid.model.design import Design
 from jaxgrid.model.metrics import Metrics
+from jaxgrid.model.system import HOURS_PER_YEAR
 from jaxgrid.optimizers.driver import Score, run
 from jaxgrid.studies.cluster import Job, Records, connected
 from jaxgrid.studies.optimum import Progress, checked_seed, whole_number
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 250_000
 YEARS_PER_CORE = 1_000_000  # in one chunk: some seconds of work, which is all that an interruption loses
-SERIES_VALUES = 256 * 8760  # in one chunk, were each row to work out a series of its own
+SERIES_VALUES = 256 * HOURS_PER_YEAR  # in one chunk, were each row to work out a series of its own
 ACCELERATOR_FACTOR = 16  # on both, as it wants a far wider batch
 
 

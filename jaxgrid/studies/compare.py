@@ -13,16 +13,17 @@ import numpy as np
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.driver import batch_sizes
+from jaxgrid.optimizers.registry import name_of
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies import statistics
 from jaxgrid.studies.batch import MOST_ROWS, Execution, Group, checked_seeds, design_records, nested, signature
 from jaxgrid.studies.cluster import Records
-from jaxgrid.studies.folder import Writer, text_writer
+from jaxgrid.studies.folder import Writer, table_files, text_writer
 from jaxgrid.studies.latex import summary_table
 from jaxgrid.studies.optimum import MOST_ITERATIONS, Plan, Progress, checked_method, find_optima
 from jaxgrid.studies.result import Result
 from jaxgrid.studies.search import Method, Problem, Problems
-from jaxgrid.studies.store import identify, open_store, table_files
+from jaxgrid.studies.store import identify, open_store
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,7 +97,7 @@ def _by_name(optimizers: Any) -> dict[str, str | Factory]:
         named = list(optimizers.items())
     else:
         listed = optimizers if isinstance(optimizers, Iterable) and not isinstance(optimizers, str) else [optimizers]
-        named = [(own if isinstance(own, str) else getattr(own, "__name__", "custom"), own) for own in listed]
+        named = [(name_of(own), own) for own in listed]
     names = [str(name) for name, _ in named]
     if not names:
         raise InputError("optimizers: there are none. Name one or more, such as apo,gwo.")

@@ -18,6 +18,7 @@ from jaxgrid.studies.batch import MOST_ROWS
 
 PRESETS = ("paper",)
 DESIGN_KEYS = {scenario_key(name): name for name in (*SIZES.values(), *DISPATCH_SETTINGS)}
+USED_BY = {"outage": "min_survival", "uncertainty": "min_share_of_years"}  # outside stress, only by these limits
 FORMS = "Write 1,2,3 or LOW:HIGH:COUNT, with numbers or with changes such as -10% and +10%."
 
 
@@ -147,6 +148,9 @@ def _check_key(scenario: Scenario, key: str) -> None:
         raise InputError(f"vary: {key} is not a number. Run one sweep for each of its values, with --set.")
     if (table := key.split(".")[0]) in SIZES and getattr(scenario.settings, table) is None:
         raise InputError(f"vary {key}: {scenario.origin} has no [{table}] table. Add it, or vary another key.")
+    if table == "ageing" or (table in USED_BY and getattr(scenario.settings.limits, USED_BY[table]) is None):
+        limit = f"Set limits.{USED_BY[table]}, or run" if table in USED_BY else "Run"
+        raise InputError(f"vary {key}: it has no effect on sizing here. {limit} jaxgrid stress for each value.")
 
 
 def _levels(keys: tuple[str, ...], item: Any) -> tuple[Level, ...]:

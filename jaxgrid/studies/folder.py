@@ -1,7 +1,9 @@
 """Write into a result folder without harming what is there."""
 
+import json
 import os
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +18,8 @@ Writer = Callable[[Path], Any]
 MANIFEST = "result.json"
 STUDY = "study.json"  # of one that runs in chunks
 REPORT = "report.html"
+CHUNKS = "chunks"
+CHUNK_NAME = re.compile(r"\d{9}-[0-9a-f]{16}\.parquet")
 LOCK = ".jaxgrid.lock"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -49,6 +53,38 @@ def refuse_existing(folder: Path, names: list[str]) -> None:
             f"{folder}: it already holds {taken[0]}. Choose another folder, or replace it with --force "
             "(overwrite=True in Python)."
         )
+
+
+def read_manifest(path: Path) -> dict[str, Any]:
+    """Empty unless jaxgrid wrote it and it is sound."""
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return manifest if isinstance(manifest, dict) and isinstance(manifest.get("format_version"), int) else {}
+
+
+def table_files(tables: Iterable[str]) -> list[str]:
+    return [f"{table}.{kind}" for table in tables for kind in ("parquet", "csv")]
+
+
+def result_paths(folder: Path) -> list[Path]:
+    """The files of the result stored here. The manifest is first, so deleting in order never leaves it alone."""
+    if not (manifest := read_manifest(folder / MANIFEST)):
+        return []
+    names = [MANIFEST, REPORT, *table_files(manifest.get("tables", []))]
+    return [folder / Path(name).name for name in names + ["summary.tex"] * (manifest.get("study") == "compare")]
+
+
+def study_paths(folder: Path) -> list[Path]:
+    """The files of the chunked study begun here."""
+    manifest = read_manifest(folder / STUDY)
+    names = [STUDY, *manifest.get("files", [])] if manifest else []
+    return [folder / Path(name).name for name in names] + chunk_paths(folder)
+
+
+def chunk_paths(folder: Path) -> list[Path]:
+    return sorted(path for path in (folder / CHUNKS).glob("*.parquet") if CHUNK_NAME.fullmatch(path.name))
 
 
 def write_files(folder: Path, writers: Mapping[str, Writer]) -> None:

@@ -16,6 +16,7 @@ from jaxgrid.errors import InputError
 from jaxgrid.inputs.assemble import read_site, site_key
 from jaxgrid.inputs.settings import overridden, validated
 from jaxgrid.inputs.site import Site
+from jaxgrid.model.system import HOURS_PER_YEAR
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.batch import MOST_ROWS
 from jaxgrid.studies.factors import DESIGN_KEYS, Factor, Level, base_value, value_at
@@ -23,7 +24,7 @@ from jaxgrid.studies.optimum import Progress
 from jaxgrid.studies.search import Problem, Problems
 
 BASE = "base"  # in place of a factor's name, for the point where none has moved
-MOST_SITE_VALUES = 2100 * 8760  # steps, over all the different years that one sweep may hold
+MOST_SITE_VALUES = 2100 * HOURS_PER_YEAR  # steps, over all the different years that one sweep may hold
 BLOCK = 100  # problems held whole at a time
 
 
@@ -134,7 +135,7 @@ def _scenarios(scenario: Scenario, points: list[Point]) -> Iterator[Scenario]:
 
 
 def _check_room(count: int, site: Site) -> None:
-    if count * 8760 * 60 // site.step_minutes > MOST_SITE_VALUES:
+    if count * HOURS_PER_YEAR * 60 // site.step_minutes > MOST_SITE_VALUES:
         raise InputError(
             f"the sweep needs over {count:,} different years of input. Give the keys that change the series, "
             "such as pv.tilt, fewer values, as in 0:60:13."

@@ -3,7 +3,7 @@
 import json
 import math
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
@@ -16,7 +16,18 @@ from jaxgrid import __version__
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.scenario.describe import describe
 from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.studies.folder import MANIFEST, Writer, claimed, refuse_existing, text_writer, write_csv, write_files
+from jaxgrid.studies.folder import (
+    MANIFEST,
+    STUDY,
+    Writer,
+    claimed,
+    refuse_existing,
+    result_paths,
+    study_paths,
+    text_writer,
+    write_csv,
+    write_files,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,12 +78,28 @@ class Result:
         return pd.DataFrame(self._tables[name], copy=True)
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
-        """Store it in `folder`: result.json, and each table as Parquet and CSV."""
-        folder, writers = Path(folder), self._writers()
+        """Store it in `folder`: result.json, and each table as Parquet and CSV.
+
+        `overwrite` replaces an earlier result or study there, all of it, but never an input file.
+        """
+        folder = Path(folder)
         with claimed(folder):
             if not overwrite:
-                refuse_existing(folder, list(reversed(writers)))
-            write_files(folder, writers)
+                refuse_existing(folder, [MANIFEST, STUDY])
+            self._write(folder, result_paths(folder) + study_paths(folder), overwrite=overwrite)
+
+    def _write(self, folder: Path, stale: Sequence[Path] = (), *, overwrite: bool = True) -> None:
+        """Write its files, and then delete those of `stale` that they did not replace."""
+        writers = self._writers()
+        targets = [folder / name for name in writers]
+        inputs = {Path(source["file"]).resolve() for source in self.scenario["sources"] if source["file"]}
+        if clash := [path for path in (*targets, *stale) if path.resolve() in inputs]:
+            raise InputError(f"{clash[0]}: this is an input, and the result would replace it. Choose another folder.")
+        if not overwrite:
+            refuse_existing(folder, list(writers))
+        write_files(folder, writers)
+        for path in set(stale) - set(targets) if overwrite else ():
+            path.unlink(missing_ok=True)
 
     def _writers(self) -> dict[str, Writer]:
         """By file name, with the manifest last: a folder that has it is complete."""

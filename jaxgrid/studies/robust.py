@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from jaxgrid.model.design import Design
+from jaxgrid.model.design import Design, given_fields
 from jaxgrid.model.system import Sampling
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.optimum import Progress
@@ -21,7 +21,7 @@ def robust_summary(scenario: Scenario, design: Design, one_year: Design, progres
         "sizing_source": "sampled" if isinstance(years.source, Sampling) else "real",
         "sizing_years": len(years.assured_share) - 1,
         "unseen_years": scenario.settings.uncertainty.years,
-        "one_year": plain | {"design": {name: size for name, size in one_year.to_dict().items() if size is not None}},
+        "one_year": plain | {"design": given_fields(one_year)},
         "extra_cost": extra,
         "extra_cost_share": extra / plain["expected_asc"] if plain["expected_asc"] else None,
     }

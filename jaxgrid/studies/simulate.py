@@ -22,7 +22,7 @@ from jaxgrid.model.metrics import (
     with_survival,
     with_years,
 )
-from jaxgrid.model.plant import dispatch_settings
+from jaxgrid.model.plant import dispatch_settings, load_following
 from jaxgrid.model.resources import Conditions, conditions
 from jaxgrid.model.system import System
 from jaxgrid.model.year import sum_year, trace_year
@@ -111,8 +111,7 @@ def single_design(scenario: Scenario, design: Design) -> Design:
 
 def design_summary(system: System, design: Design, metrics: Metrics) -> dict[str, Any]:
     """`design`, with its dispatch settings spelt out, `metrics` and `feasible`."""
-    following = (system.battery.min_soc, system.battery.min_soc, 0.0)
-    settings = zip(DISPATCH_SETTINGS, dispatch_settings(system, design), following, strict=True)
+    settings = zip(DISPATCH_SETTINGS, dispatch_settings(system, design), load_following(system), strict=True)
     spelt = design.to_dict() | {name: default if value is None else value for name, value, default in settings}
     return {"design": spelt, "metrics": metrics.to_dict(), "feasible": bool(metrics.violation == 0)}
 

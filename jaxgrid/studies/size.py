@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from jaxgrid.errors import InputError
-from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
+from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design, given_fields
 from jaxgrid.model.metrics import OPEN_LIMITS
+from jaxgrid.model.plant import load_following
 from jaxgrid.optimizers.base import Factory
+from jaxgrid.optimizers.registry import name_of
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import Space, scenario_key
 from jaxgrid.studies.optimum import Optimum, Plan, Progress, checked_seed, find_optima
@@ -82,7 +84,7 @@ def size(
             }
 
     options = {
-        "optimizer": optimizer if isinstance(optimizer, str) else getattr(optimizer, "__name__", "custom"),
+        "optimizer": name_of(optimizer),
         "population": population,
         "iterations": iterations,
         "seed": seed,
@@ -128,8 +130,7 @@ def _following(scenario: Scenario, design: Design) -> Design:
     """Spell out load following, where the scenario's own dispatch settings would otherwise apply."""
     if design.charge_fraction is not None:
         return design
-    min_soc = scenario.system.battery.min_soc
-    return replace(design, reserve_soc=min_soc, stop_soc=min_soc, charge_fraction=0.0)
+    return replace(design, **load_following(scenario.system)._asdict())
 
 
 def _eased(key: str, limit: float) -> float | None:
@@ -146,8 +147,7 @@ def _rank(found: Settled) -> tuple[float, float]:
 
 
 def _alternative(found: Settled) -> dict[str, Any]:
-    design = {name: value for name, value in found.design.to_dict().items() if value is not None}
-    metrics = found.metrics
+    design, metrics = given_fields(found.design), found.metrics
     return {"design": design, "objective": metrics.objective, "asc": metrics.asc, "feasible": metrics.violation == 0}
 
 

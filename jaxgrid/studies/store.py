@@ -15,16 +15,28 @@ from jaxgrid import __version__
 from jaxgrid.errors import InputError
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import build_series
-from jaxgrid.studies.folder import MANIFEST, REPORT, STUDY, claimed, refuse_existing, text_writer, write_files
+from jaxgrid.studies.folder import (
+    CHUNK_NAME,
+    CHUNKS,
+    MANIFEST,
+    REPORT,
+    STUDY,
+    chunk_paths,
+    claimed,
+    read_manifest,
+    refuse_existing,
+    result_paths,
+    study_paths,
+    text_writer,
+    write_files,
+)
 from jaxgrid.studies.result import Result, plain
 from jaxgrid.studies.stored import load_result
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-FORMAT_VERSION = 1
-CHUNKS = "chunks"
-CHUNK_NAME = re.compile(r"\d{9}-[0-9a-f]{16}\.parquet")
+STUDY_FORMAT_VERSION = 1
 DRAFT_NAME = re.compile(r"\.(.+)\.\d+\.part")
 
 
@@ -35,7 +47,7 @@ class Store:
         self.folder = folder
         self.fingerprint = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
         self._manifest: dict[str, Any] = {
-            "format_version": FORMAT_VERSION,
+            "format_version": STUDY_FORMAT_VERSION,
             "jaxgrid": __version__,
             "fingerprint": self.fingerprint,
             "identity": identity,
@@ -66,7 +78,7 @@ class Store:
         import pyarrow.parquet as pq
 
         found = []
-        for path in _chunk_paths(self.folder) if self.folder and self._is_resumed else ():
+        for path in chunk_paths(self.folder) if self.folder and self._is_resumed else ():
             content = path.read_bytes()
             if path.stem.endswith(self._checksum(content)):
                 found.append(pq.ParquetFile(pa.BufferReader(content)).read())
@@ -94,15 +106,15 @@ class Store:
             )
         if self.folder is not None:
             self._begin(self.folder)
-            result.save(self.folder, overwrite=True)
+            result._write(self.folder)
         return result
 
     def _checksum(self, content: bytes) -> str:
         return hashlib.sha256(self.fingerprint.encode() + content).hexdigest()[:16]
 
     def _inspect(self, folder: Path, overwrite: bool) -> None:
-        study, result = _read_manifest(folder / STUDY), _read_manifest(folder / MANIFEST)
-        if study.get("format_version", 0) > FORMAT_VERSION and not overwrite:
+        study, result = read_manifest(folder / STUDY), read_manifest(folder / MANIFEST)
+        if study.get("format_version", 0) > STUDY_FORMAT_VERSION and not overwrite:
             raise InputError(f"{folder}: a newer jaxgrid began the study here. Upgrade jaxgrid to finish it.")
         self._is_resumed = study.get("fingerprint") == self.fingerprint
         self._is_finished = result.get("options", {}).get("fingerprint") == self.fingerprint
@@ -119,12 +131,7 @@ class Store:
         elif not (self._is_finished or overwrite):
             refuse_existing(folder, own)
 
-        # In this order, so that a run cut short leaves no manifest whose files are gone.
-        stale = [MANIFEST, REPORT, *_result_files(result)] if other_result else []
-        if other_study:
-            stale += study.get("files", [])
-        self._stale = [folder / Path(name).name for name in stale]
-        self._stale += [] if self._is_resumed else _chunk_paths(folder)
+        self._stale = (result_paths(folder) if other_result else []) + ([] if self._is_resumed else study_paths(folder))
         for path in (*folder.glob(".*.part"), *(folder / CHUNKS).glob(".*.part")):
             if (draft := DRAFT_NAME.fullmatch(path.name)) and (draft[1] in own or CHUNK_NAME.fullmatch(draft[1])):
                 self._stale.append(path)
@@ -173,30 +180,9 @@ def identify(study: str, scenario: Scenario, options: dict[str, Any]) -> dict[st
     )
 
 
-def table_files(tables: Sequence[str]) -> list[str]:
-    return [f"{table}.{kind}" for table in tables for kind in ("parquet", "csv")]
-
-
 def _without_paths(table: dict[str, Any]) -> dict[str, Any]:
     kept = {key: value for key, value in table.items() if key != "file"}
     return {key: _without_paths(value) if isinstance(value, dict) else value for key, value in kept.items()}
-
-
-def _read_manifest(path: Path) -> dict[str, Any]:
-    """Empty unless jaxgrid wrote it and it is sound."""
-    try:
-        manifest = json.loads(path.read_text(encoding="utf-8"))
-    except (OSError, ValueError):
-        return {}
-    return manifest if isinstance(manifest, dict) and isinstance(manifest.get("format_version"), int) else {}
-
-
-def _result_files(manifest: dict[str, Any]) -> list[str]:
-    return table_files(manifest.get("tables", [])) + (["summary.tex"] if manifest.get("study") == "compare" else [])
-
-
-def _chunk_paths(folder: Path) -> list[Path]:
-    return sorted(path for path in (folder / CHUNKS).glob("*.parquet") if CHUNK_NAME.fullmatch(path.name))
 
 
 def _difference(old: Any, new: Any) -> str:

@@ -39,7 +39,7 @@ def load_result(folder: str | PathLike[str]) -> Result:
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise _damaged(folder / MANIFEST, error) from None
+        raise damaged(folder / MANIFEST, error) from None
     return getattr(import_module(f"jaxgrid.studies.{module}"), name)(manifest["study"], *parts, tables, versions)
 
 
@@ -49,9 +49,9 @@ def _read_table(path: Path) -> Any:
     try:
         return pd.read_parquet(path)
     except (OSError, ValueError) as error:
-        raise _damaged(path, error) from None
+        raise damaged(path, error) from None
 
 
-def _damaged(path: Path, error: Exception) -> InputError:
+def damaged(path: Path, error: Exception) -> InputError:
     cause = f"it lacks {error}" if isinstance(error, KeyError) else error
     return InputError(f"{path}: this is missing or damaged ({cause}). Restore it, or run the study again.")

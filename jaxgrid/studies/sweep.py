@@ -10,14 +10,18 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxgrid.errors import InputError
-from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
+from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design, given_fields
+from jaxgrid.model.plant import load_following
 from jaxgrid.optimizers.base import Factory
+from jaxgrid.optimizers.registry import name_of
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import scenario_key
 from jaxgrid.studies import sobol as indices
 from jaxgrid.studies.batch import MOST_ROWS, Execution, Group, checked_seeds, design_records, nested, signature
 from jaxgrid.studies.cluster import Records
+from jaxgrid.studies.evaluate import evaluate
 from jaxgrid.studies.factors import base_value, read_factors
+from jaxgrid.studies.folder import table_files
 from jaxgrid.studies.optimum import Plan, Progress, find_optima, whole_number
 from jaxgrid.studies.points import Layout, Point, check_ends, grouped
 from jaxgrid.studies.result import Result
@@ -25,7 +29,7 @@ from jaxgrid.studies.search import Problem, Problems, rate
 from jaxgrid.studies.settle import Settled
 from jaxgrid.studies.simulate import single_design
 from jaxgrid.studies.size import edge_warnings
-from jaxgrid.studies.store import identify, open_store, table_files
+from jaxgrid.studies.store import identify, open_store
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,16 +89,19 @@ def sweep(
     with open_store(out, identity, table_files(["rows", "sobol"] if sobol else ["rows"]), overwrite) as store:
         if result := store.finished():
             return result
+        warnings = []
         with execution.started(store) as run:
             if hold is True:
                 check_ends(scenario, layout.factors)
                 hold = Design(**store.kept("design", partial(_best, scenario, plan, seeds[0], execution.progress)))
+                warnings = _best_warnings(scenario, hold)
             base = _holding(scenario, hold) if hold else scenario
             points = layout.points(base)
             groups = [_group(*own, plan, seeds) for own in grouped(base, points, execution.progress)]
             records = run(groups, "Simulating" if hold else "Sizing")
         summary, tables = _conclude(base, layout, points, None if hold else seeds, records)
-        summary["held"] = {name: own for name, own in hold.to_dict().items() if own is not None} if hold else None
+        summary["held"] = given_fields(hold) if hold else None
+        summary["warnings"] += warnings
         return store.finish(SweepResult._of("sweep", scenario, summary, options, tables))
 
 
@@ -135,7 +142,7 @@ def _options(layout: Layout, plan: Plan, seeds: list[int], hold: Any) -> dict[st
         "samples": layout.samples,
         "seeds": seeds,
         "hold": hold.to_dict() if isinstance(hold, Design) else hold,
-        "optimizer": optimizer if isinstance(optimizer, str) else getattr(optimizer, "__name__", "custom"),
+        "optimizer": name_of(optimizer),
         "population": population,
         "iterations": iterations,
         "effort": plan.effort,
@@ -147,11 +154,18 @@ def _best(scenario: Scenario, plan: Plan, seed: int, progress: Progress) -> dict
     return optimum.settled.at(0).design.to_dict()
 
 
+def _best_warnings(scenario: Scenario, design: Design) -> list[str]:
+    with jax.enable_x64(True):
+        missed = evaluate(scenario, design).violation > 0
+    text = "No design met the scenario's limits, so the nearest one was held. jaxgrid size names the limit at fault."
+    return [text] if missed else edge_warnings(scenario.space, design)
+
+
 def _holding(scenario: Scenario, design: Design) -> Scenario:
     """The scenario with nothing left to search, so that a size key varies the held size."""
     values = {name: getattr(design, name) for table, name in SIZES.items() if getattr(scenario.settings, table)}
     settings = {name: getattr(design, name) for name in DISPATCH_SETTINGS}
-    following = (scenario.system.battery.min_soc, scenario.system.battery.min_soc, 0)
+    following = load_following(scenario.system)
     # Load following that was only spelt out must go on following battery.min_soc as that varies.
     if tuple(settings.values()) != following or any(own is not None for own in scenario.system.dispatch):
         values |= {name: getattr(scenario.space.fixed, name) if own is None else own for name, own in settings.items()}
@@ -173,14 +187,14 @@ def _size(plan: Plan, problems: Problems, seeds: np.ndarray) -> Records:
     records = design_records(problems, optimum.settled)
     for row, record in enumerate(records):
         on_edge = edge_warnings(problems.at(row).space, Design(**nested(record)["design"]))
-        record |= {"on_edge": bool(on_edge), "years": optimum.years}
+        record |= {"on_edge": bool(on_edge), "years_simulated": optimum.years}
     return records
 
 
 def _simulate(problems: Problems, seeds: np.ndarray) -> Records:
     with jax.enable_x64(True):
         settled = problems.map(_fixed, np.zeros(problems.size))
-    return [record | {"on_edge": False, "years": 1} for record in design_records(problems, settled)]
+    return [record | {"on_edge": False, "years_simulated": 1} for record in design_records(problems, settled)]
 
 
 def _fixed(problem: Problem, _: Any) -> Settled:
@@ -193,7 +207,7 @@ def _conclude(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     import pandas as pd
 
-    years = records.pop("years").sum()
+    years = records.pop("years_simulated").sum()
     bases = {key: base_value(base, key) for factor in layout.factors for key in factor.keys}
     labels = [
         {"point": number}

@@ -82,7 +82,10 @@ def test_a_name_cannot_drive_the_terminal():
 def test_init_writes_a_scenario_that_runs_and_never_overwrites(tmp_path):
     file = tmp_path / "site.toml"
     assert run("init", file).status == 0
-    assert json.loads(run("check", file, "--json").out)["site"]["ghi_kwh_m2"] == pytest.approx(829.2, abs=0.1)
+    found = json.loads(run("check", file, "--set", "wind=unset", "--json").out)
+    assert found["site"]["ghi_kwh_m2"] == pytest.approx(829.2, abs=0.1)
+    assert "sample" in found["warnings"][0]
+    assert {key.split(".")[0] for key in found["defaults"]} == {"economics", "pv", "battery", "generator", "inverter"}
     file.write_text("mine")
     assert run("init", file).status == 2
     assert file.read_text() == "mine"

@@ -33,7 +33,7 @@ def test_a_file_is_read_as_editors_save_it_with_paths_relative_to_it(folder, enc
         ({"generator.fuel_price": 1}, "Did you mean economics.fuel_price?"),
         ({"pv.size_kw": [100, 0]}, "pv.size_kw = [100, 0]: the range is reversed. Write [0, 100]."),
         ({"battery.min_soc": 20}, "battery.min_soc = 20: this is a fraction from 0 to 1, not a percentage. Write 0.2."),
-        ({"pv.size_kw": -5}, "pv.size_kw = -5: it must be zero or more"),
+        ({"pv.size_kw": -5}, "pv.size_kw = -5: it must be zero, or from"),
         ({"pv.size_kw": float("nan")}, "pv.size_kw = nan"),
         ({"pv.lifetime_years": float("nan")}, "pv.lifetime_years = nan"),
         ({"economics.fuel_price": "1,5"}, "without quotes or a unit"),
@@ -82,6 +82,12 @@ def test_another_load_file_is_not_rescaled_by_the_old_ones_keys(folder):
     assert scenario.system.load.peak_kw == pytest.approx(series()["load_kw"].max())
     assert scenario.synthetic == ("weather",)
     assert any("load.peak_kw" in warning for warning in scenario.warnings)
+
+
+def test_a_key_adds_its_component_only_with_a_warning_and_removing_one_never_does():
+    assert jaxgrid.load_scenario({"generator": {}}, {"pv.tilt": None}, series=series()).space.names == ("generator_kw",)
+    added = jaxgrid.load_scenario({"generator": {}}, {"battery.min_soc": 0.3}, series=series())
+    assert any("no [battery]" in warning for warning in added.warnings)
 
 
 def test_rescaling_comes_before_scale_and_one_rescaling_unsets_the_other():

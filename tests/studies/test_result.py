@@ -42,6 +42,17 @@ def test_a_users_file_is_not_overwritten_unasked(result, tmp_path):
     assert (tmp_path / "costs.csv").read_text().startswith("component,")
 
 
+def test_overwriting_removes_all_of_the_old_result_but_never_an_input(result, tmp_path):
+    scenario = jaxgrid.load_scenario("ras-ghareb")
+    jaxgrid.sweep(scenario, {"economics.fuel_price": [1, 2]}, hold=result.design, out=tmp_path)
+    (tmp_path / "notes.txt").write_text("mine")
+    result.save(tmp_path, overwrite=True)
+    assert {path.stem for path in tmp_path.rglob("[!.]*.*")} == {"result", "notes", *result.table_names}
+    fed = jaxgrid.load_scenario("ras-ghareb", {"load.column": "load_kw"}, load=tmp_path / "hourly.csv")
+    with pytest.raises(InputError, match="this is an input"):
+        jaxgrid.simulate(fed, result.design).save(tmp_path, overwrite=True)
+
+
 def test_a_full_disk_leaves_the_old_result(result, tmp_path, monkeypatch):
     result.save(tmp_path)
     before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
