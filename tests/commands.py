@@ -17,7 +17,8 @@ class Done(NamedTuple):
 
 def run(*words):
     out, err, status = io.StringIO(), io.StringIO(), 0
-    with redirect_stdout(out), redirect_stderr(err), mock.patch.object(sys, "argv", ["jaxgrid", *map(str, words)]):
+    process = mock.patch.multiple(sys, argv=["jaxgrid", *map(str, words)], unraisablehook=sys.unraisablehook)
+    with redirect_stdout(out), redirect_stderr(err), process:
         try:
             main()
         except SystemExit as stop:

@@ -88,11 +88,11 @@ def simulate(
     common.deliver(result, as_json, describe, out, force)
 
 
-def stop_if_infeasible(summary: dict[str, Any]) -> None:
+def stop_if_infeasible(summary: dict[str, Any], ease: str = "that limit") -> None:
     if not summary["feasible"]:
         terminal.complain(
             f"no design met the limits. The nearest ({words.design_phrase(summary['design'])}) breaks "
-            f"{words.broken_limits(summary)}. Ease that limit or widen the size ranges."
+            f"{words.broken_limits(summary)}. Ease {ease}, widen the size ranges or add a component."
         )
         raise typer.Exit(NO_FEASIBLE_DESIGN)
 
@@ -162,7 +162,11 @@ def _year_rows(summary: dict[str, Any]) -> list[list[str]]:
         rows.append(share("Years assured", "share_of_years", "min_share_of_years"))
     if details["unmet_hours"]:
         rows.append(
-            ["Hours short", amount(details["unmet_hours"]), f"{details['longest_shortfall_hours']:g} at a stretch"]
+            [
+                "Hours short",
+                amount(details["unmet_hours"]),
+                f"in all; the longest run is {amount(details['longest_shortfall_hours'])}",
+            ]
         )
     if "share_of_years" in metrics:
         rows.append(["Objective", amount(metrics["objective"]), "expected over the years"])

@@ -42,7 +42,7 @@ def pareto(
         result = jaxgrid.pareto(opened, max_lpsp=max_lpsp, points=points, seed=seed, effort=effort, progress=progress)
     common.deliver(result, as_json, describe, out, force)
     if not result.summary["feasible"]:
-        stop_if_infeasible(result.summary["nearest"])
+        stop_if_infeasible(result.summary["nearest"], "that limit (for max_lpsp, with --max-lpsp)")
 
 
 def describe(result: "Result") -> None:

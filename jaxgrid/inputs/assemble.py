@@ -68,7 +68,7 @@ def _gather(settings: Settings, series: Mapping[str, ArrayLike]) -> tuple[list[F
             raise InputError(f"There is no series called {name}. {suggest(str(name), TABLES)}")
     feeds = []
     for name in filter(series.__contains__, TABLES):
-        # A table's keys for times apply to a series, unless they are there for a file.
+        # A table's keys for times and units apply to a series, unless they are there for a file.
         table = {"load": load, "weather": weather}.get(TABLES[name])
         feeds.append(series_feed(name, series[name], table if table and not table.file else Source(), zone))
     shaped = bool(load.daily_kw or load.seasons)
@@ -190,6 +190,7 @@ def _remarks(settings: Settings, feeds: list[Feed], place: Place, found: dict[st
         warnings.append(
             f"{zoned[0]} is in UTC and the site's zone is unknown, so inputs may be hours apart. Set site.timezone."
         )
+    warnings += _misplaced(feeds, place)
     if "panel_w_m2" in found and "temperature_c" not in found and "pv_output" not in found:
         notes.append("There is no temperature, so the panels are taken to stand in air at 25 °C.")
     if pv and pv.azimuth is not None and pv.tilt is None:
@@ -204,6 +205,19 @@ def _remarks(settings: Settings, feeds: list[Feed], place: Place, found: dict[st
     if load.file and (load.daily_kw or load.seasons):
         notes.append("load.file replaces the daily shapes.")
     return notes, warnings
+
+
+def _misplaced(feeds: list[Feed], place: Place) -> list[str]:
+    """Where [site] contradicts a file or itself, as a slip of sign does."""
+    warnings = [
+        f"site.{name} is {used:g}, but {feed.log.name} is from {name} {own:g}. Check its sign."
+        for feed in feeds
+        for name in ("latitude", "longitude")
+        if (own := getattr(feed.format, name)) is not None and abs((used := getattr(place, name)) - own) > 3
+    ]
+    if (lead := place.solar_lead_h(None)) is not None and abs((lead + 12) % 24 - 12) > 3.5:
+        warnings.append(f"The site's clock is {abs(lead):.0f} h from the sun at its longitude. Check site.timezone.")
+    return warnings
 
 
 def _real_years(settings: Settings, feeds: list[Feed], place: Place, chosen: list[tuple[str, int]]) -> dict[str, Site]:

@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 
 from jaxgrid.errors import InputError
+from jaxgrid.inputs.columns import UNIT_KINDS
 from jaxgrid.inputs.lines import check_rows
 from jaxgrid.inputs.plausibility import screened
 from jaxgrid.inputs.reader import read_record
-from jaxgrid.inputs.record import HOUR, YEAR, Format, Log, Record, Stamps
+from jaxgrid.inputs.record import HOUR, WEATHER_KEYS, YEAR, Format, Log, Record, Stamps
 from jaxgrid.inputs.sources import Load, Output, Source, Weather
 from jaxgrid.inputs.text import read_bytes
 from jaxgrid.inputs.timeline import FIRST_UNDATED_YEAR, Timeline, build_timeline
+from jaxgrid.inputs.units import parse_unit
 
 # The scenario table that speaks for each input.
 TABLES = {
@@ -70,10 +72,15 @@ def file_feed(source: Weather | Load | Output, series: str, site_zone: tzinfo | 
 
 
 def series_feed(name: str, series: Any, source: Source, site_zone: tzinfo | None) -> Feed:
-    """A pandas or NumPy series, in the unit that its name says."""
+    """A pandas or NumPy series, in the unit that its name says unless the table's key gives another."""
     log = Log(f"series {name}", TABLES[name])
     values = _as_floats(series, log)
-    record = Record(log, {name: values}, np.arange(values.size), _index_stamps(series, log), Format(), {})
+    key = f"{WEATHER_KEYS[name]}_unit" if name in WEATHER_KEYS else "unit"
+    if unit := parse_unit(getattr(source, key, None) or "", UNIT_KINDS[name]):
+        values = values * unit.factor + unit.offset
+        log.note(f"it was read in {unit.name} ({log.table}.{key}).")
+    energies = frozenset([name] if unit and unit.energy else [])
+    record = Record(log, {name: values}, np.arange(values.size), _index_stamps(series, log), Format(), {}, energies)
     line = screened(build_timeline(record, source, site_zone), False, log)
     digest = hashlib.sha256(line.starts.tobytes() + line.values[name].tobytes()).hexdigest()
     role = "weather" if log.table == "weather" else name.removesuffix("_kw")

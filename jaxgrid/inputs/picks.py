@@ -94,9 +94,22 @@ def single_pick(grid: Grid, known: Format, candidates: list[int], source: Load |
     column = only_column(grid, best_columns(grid, candidates, name) or candidates, LABELS[name], key)
     if is_unlike(grid.heading(column), name):
         grid.log.warn(f"column {grid.label(column)} does not sound like the {LABELS[name]}, but there is no other.")
+    elif name == "load_kw" and (rivals := _other_powers(grid, candidates, column)):
+        grid.log.warn(
+            f"the load is from column {grid.label(column)} alone ({key}). If {', '.join(map(grid.label, rivals[:6]))} "
+            "are further phases or meters, add a column of their sum."
+        )
     elif len(candidates) > 1:
         grid.log.note(f"the {LABELS[name]} is from column {grid.label(column)}, one of {len(candidates)} ({key}).")
     return (column,)
+
+
+def _other_powers(grid: Grid, candidates: list[int], column: int) -> list[int]:
+    """The other columns that are in a unit of load and might be part of it."""
+    others = {other: grid.heading(other) for other in candidates if other != column}
+    return [
+        other for other, heading in others.items() if unit_in(heading, "load") and not is_unlike(heading, "load_kw")
+    ]
 
 
 def _file_unit(grid: Grid, known: Format, name: str, column: int) -> Unit | None:

@@ -32,6 +32,8 @@ def screened(line: Timeline, unit_assumed: bool, log: Log) -> Timeline:
             kept[name] = values
         else:
             _check_unit(name, present, log)
+            if name not in ("dhi_w_m2", "temperature_c"):
+                _check_dead(name, values, line, log)
             kept[name] = _within_range(name, values, line.rows, log)
     diffuse = kept.pop("dhi_w_m2", None)
     if not kept:
@@ -56,12 +58,7 @@ def _check_load(load_kw: np.ndarray, line: Timeline, unit_assumed: bool, log: Lo
             f"the load on row {line.rows[np.nanargmax(load_kw)]} is {peak / usual:,.0f} times what 99% of rows stay "
             "under. If it is a meter's error, blank it: the peak sizes the generator and the inverter."
         )
-    running = np.flatnonzero(load_kw != 0)
-    if running.size and (idle := np.diff(running, prepend=-1, append=load_kw.size) - 1).max() * line.step > 7 * DAY:
-        log.warn(
-            f"the load is zero for {idle.max() * line.step / DAY:.0f} days from row "
-            f"{line.rows[np.r_[0, running + 1][idle.argmax()]]}. If the meter was out, the year's energy is too low."
-        )
+    _check_dead("load_kw", load_kw, line, log)
     if not unit_assumed:
         return
     if np.mean(np.diff(load_kw) < 0) < 0.001 and np.mean(np.diff(load_kw) > 0) > 0.3:
@@ -76,6 +73,15 @@ def _check_load(load_kw: np.ndarray, line: Timeline, unit_assumed: bool, log: Lo
             f"the load was read as kW. If it is kWh per {line.step // 60} minutes, it is {3600 // line.step} times "
             "as large. Set load.unit.",
             True,
+        )
+
+
+def _check_dead(name: str, values: np.ndarray, line: Timeline, log: Log) -> None:
+    running = np.flatnonzero(values != 0)
+    if running.size and (idle := np.diff(running, prepend=-1, append=values.size) - 1).max() * line.step > 7 * DAY:
+        log.warn(
+            f"the {LABELS[name]} is zero for {idle.max() * line.step / DAY:.0f} days from row "
+            f"{line.rows[np.r_[0, running + 1][idle.argmax()]]}. If the meter was out, the year's total is too low."
         )
 
 

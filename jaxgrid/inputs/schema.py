@@ -114,7 +114,7 @@ class Battery(Table):
     discharge_efficiency: Efficiency = 0.95
     charge_rate: Positive = 1.0
     discharge_rate: Positive = 1.0
-    self_discharge_per_hour: Fraction = 0.0
+    self_discharge_per_hour: Annotated[Fraction, Field(le=0.1)] = 0.0
     min_soc: Fraction = 0.2
     max_soc: Fraction = 1.0
     initial_soc: Fraction | None = None  # None is "warm"
@@ -151,6 +151,13 @@ class Generator(Table):
     fuel_per_rated_kwh: NonNegative = 0.03
     co2_kg_per_litre: NonNegative = 2.68
     co2_kg_per_kwh: NonNegative = 0.0
+
+    @field_validator("fuel_per_kwh", "fuel_per_rated_kwh")
+    @classmethod
+    def _in_litres(cls, value: float) -> float:
+        if value > 10:
+            raise ValueError(f"it is in litres. For {value:g} g/kWh of diesel write {value / 840:.3g}")
+        return value
 
 
 class Inverter(Table):

@@ -134,7 +134,7 @@ def _describe(fault: Any) -> str:
         return f"{key} must be a table, not {value!r}. Write [{key}] with its keys below it."
     cause = str(fault["ctx"]["error"]) if kind == "value_error" else fault["msg"].replace("Input should", "it must")
     if kind in {"float_type", "int_type"} and isinstance(value, str):
-        cause += ", written without quotes or a unit"
+        cause += ", such as 1.8, with no quotes or unit; 6% is 0.06"
     if isinstance(value, dict):
         return f"[{key}]: {cause.rstrip('.')}." if key else f"{cause.rstrip('.')}."
     shown = repr(value)
@@ -149,4 +149,5 @@ def _nearest_key(key: str) -> str:
         return f"Did you mean {elsewhere[0]}?"
     prefix = f"{table}." if table else ""
     beside = [known.removeprefix(prefix).split(".")[0] for known in keys if known.startswith(prefix)]
-    return suggest(name, dict.fromkeys(beside or Season.model_fields))  # only seasons have keys that are not listed
+    hint = suggest(name, dict.fromkeys(beside or Season.model_fields))  # only seasons have keys that are not listed
+    return hint.replace("Did you mean ", f"Did you mean {prefix}")

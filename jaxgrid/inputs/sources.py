@@ -77,8 +77,8 @@ class Weather(Source):
     wind_column: Choice | None = None
     wind_unit: Annotated[str, AfterValidator(unit_checker("wind"))] | None = None
     wind_height_m: Positive | None = None
-    irradiance_scale: NonNegative = 1.0
-    wind_scale: NonNegative = 1.0
+    irradiance_scale: Annotated[Number, Field(ge=0, le=10)] = 1.0
+    wind_scale: Annotated[Number, Field(ge=0, le=10)] = 1.0
     monthly_ghi_kwh_m2_day: Annotated[tuple[NonNegative, ...], MONTHLY] | None = None
     monthly_temperature_c: Annotated[tuple[Annotated[Number, Field(ge=-70, le=45)], ...], MONTHLY] | None = None
     monthly_wind_m_s: Annotated[tuple[Annotated[Number, Field(ge=0, le=25)], ...], MONTHLY] | None = None

@@ -3,11 +3,12 @@
 Every number is a leaf, so a new value compiles nothing. A feature that is off is None, so it is never traced.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from jax import Array
 
 HOURS_PER_YEAR = 8760
+SMOOTHING: Any = 0.2  # of the peak load, and of a life; ramps a tenth as wide gave gradients of the wrong sign
 
 
 class Series(NamedTuple):
@@ -173,3 +174,6 @@ class System(NamedTuple):
     @property
     def step_hours(self) -> float:
         return HOURS_PER_YEAR / self.series.load_kw.shape[-1]
+
+    def smoothed(self) -> "System":
+        return self._replace(smoothing=SMOOTHING)

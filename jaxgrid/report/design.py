@@ -11,7 +11,7 @@ from jaxgrid.report import inputs, money, operation, phrases, site, style
 from jaxgrid.report.blocks import Block, Chart, Section, Table, Text, Tile, Tiles
 from jaxgrid.report.phrases import LIMIT_NAMES, SIZE_NOUNS, design_words
 from jaxgrid.report.stress_words import chance
-from jaxgrid.report.words import amount, exact, percent
+from jaxgrid.report.words import amount, exact, has_payback, percent
 from jaxgrid.studies.result import Result
 
 STAGE_NAMES = {"search": "Search", "refine": "Refinement"}
@@ -65,7 +65,7 @@ def _answer(result: Result) -> Section:
         Tiles(figures),
         Text(_service(summary)),
         Text(_resilience(summary, settings)),
-        Text(_against_diesel(summary, years) if money.has_payback(summary) else ""),
+        Text(_against_diesel(summary, years) if has_payback(summary) else ""),
         Text(inputs.weights_sentence(settings)),
         inputs.cautions(result),
     ]

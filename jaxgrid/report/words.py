@@ -90,8 +90,8 @@ def cost_kinds(costs: dict[str, Any]) -> dict[str, str]:
 
 
 def has_payback(summary: dict[str, Any]) -> bool:
-    """Not if the design breaks a limit and drops load: its saving would come of not doing the job."""
-    return summary["feasible"] or not summary["metrics"]["lpsp"]
+    """Not if the design drops load past a limit, or most of it: its saving would come of not doing the job."""
+    return summary["metrics"]["lpsp"] <= (0.5 if summary["feasible"] else 0)
 
 
 def diesel_sentence(summary: dict[str, Any]) -> str:

@@ -80,6 +80,8 @@ def read_scenario(
             warnings.append(f"{name}.output is set, so the weather file has no effect on {name}.")
         if source is not None and table and name not in base and getattr(table, size_key(name)) is None:
             warnings.append(f"The scenario has no [{name}], so setting a key of it has added one, at default prices.")
+    if source is None and weather and settings.pv is None and "pv" not in overrides:
+        warnings.append("The weather holds no irradiance that was recognised, so PV is left out.")
     if (settings.weather.file or "").startswith("pvlib:") and origin not in example_names():
         warnings.append(f"The weather is the sample {settings.weather.file}. For your own site, set weather.file.")
     return Scenario(origin, document, settings, replace(site, warnings=(*site.warnings, *warnings)), series)

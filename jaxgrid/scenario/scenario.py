@@ -95,6 +95,14 @@ class Scenario:
             )
 
 
+def require_scenario(scenario: Any) -> None:
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"scenario: got {type(scenario).__name__}. Open it with jaxgrid.load_scenario, "
+            'which also takes result.scenario["settings"].'
+        )
+
+
 def _unflatten(_: None, children: tuple[System]) -> Scenario:
     traced = object.__new__(Scenario)
     traced.__dict__["system"] = children[0]

@@ -14,7 +14,7 @@ from jaxgrid.errors import InputError, suggest
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.driver import batch_sizes
 from jaxgrid.optimizers.registry import name_of
-from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.studies import statistics
 from jaxgrid.studies.batch import MOST_ROWS, Execution, Group, checked_seeds, design_records, nested, signature
 from jaxgrid.studies.cluster import Records
@@ -69,6 +69,7 @@ def compare(
     out: a folder for the result. The same call resumes there; `overwrite` replaces a different study.
     scheduler: the address of a Dask scheduler. chunk_size: runs computed at once. Neither changes a result.
     """
+    require_scenario(scenario)
     seeds, execution = checked_seeds(seeds), Execution.of(scheduler, chunk_size, progress)
     if budget not in BUDGETS:
         raise InputError(f"budget: {budget!r} is unknown. {suggest(str(budget), BUDGETS)}")

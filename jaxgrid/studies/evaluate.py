@@ -12,15 +12,19 @@ from jaxgrid.inputs.fields import LARGEST
 from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
 from jaxgrid.model.metrics import Metrics, measure
 from jaxgrid.model.system import System
-from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.scenario import Scenario, require_scenario
 
 
-def evaluate(scenario: Scenario, designs: Design) -> Metrics:
+def evaluate(scenario: Scenario, designs: Design, *, smooth: bool = False) -> Metrics:
     """Simulate a year of each design. Each metric has the shape that the designs' fields broadcast to.
 
     It computes in JAX's default precision. Called directly it checks the designs, uses every device and returns
     NumPy arrays; under `jit`, `vmap` or `grad` it is an ordinary JAX function, on one device.
+
+    smooth: put ramps in place of the generator's starts and of replacements. The values are then approximate, but
+        the gradient follows the trend; the exact model's misses every change in running hours, and can point uphill.
     """
+    require_scenario(scenario)
     tracing = is_tracing(designs) or not hasattr(scenario, "settings")  # JAX has rebuilt it from its numbers
     numpy: Any = jnp if tracing else np
     if tracing:
@@ -31,7 +35,8 @@ def evaluate(scenario: Scenario, designs: Design) -> Metrics:
     rows = jax.tree.map(
         lambda leaf: (leaf if leaf.shape == shape else numpy.broadcast_to(leaf, shape)).ravel(), designs
     )
-    metrics = measure_rows(scenario.system, rows) if tracing else map_batches(measure_rows, scenario.system, rows)
+    system = scenario.system.smoothed() if smooth else scenario.system
+    metrics = measure_rows(system, rows) if tracing else map_batches(measure_rows, system, rows)
     return metrics if len(shape) == 1 else jax.tree.map(lambda leaf: leaf.reshape(shape)[()], metrics)
 
 
@@ -41,6 +46,8 @@ def measure_rows(system: System, designs: Design) -> Metrics:
 
 def checked_design(scenario: Scenario, design: Design) -> Design:
     """The design as float64 arrays, if the scenario can simulate it."""
+    if not isinstance(design, Design):
+        raise InputError(f"design: got {type(design).__name__}. Give a jaxgrid.Design.")
     values = {}
     for name, given in design.to_dict().items():
         top = 1.0 if name in DISPATCH_SETTINGS else LARGEST

@@ -12,7 +12,7 @@ from jaxgrid.engine.cpu import TILE
 from jaxgrid.engine.devices import map_rows
 from jaxgrid.errors import InputError
 from jaxgrid.model.design import Design
-from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.scenario.space import Space
 from jaxgrid.studies import front
 from jaxgrid.studies.batch import design_records, nested
@@ -59,6 +59,7 @@ def pareto(
         `within_limits` tells the rows that meet the scenario's own limit, and only those are marked.
     points: the most rows to return. effort: how long to search: "quick", "standard" or "thorough".
     """
+    require_scenario(scenario)
     plan, seed = Plan.of("apo", 50, 50, True, effort), checked_seed(seed)
     points, progress = whole_number("points", points, 5, 1000), progress or (lambda *_: None)
     own, wide = _scenarios(scenario, max_lpsp)
@@ -199,5 +200,6 @@ def _conclude(wide: Scenario, settled: Settled, within: np.ndarray, rows: np.nda
     elif not len(own):
         summary["warnings"] = ["No design met the scenario's own limits.max_lpsp, so none is marked."]
     else:
-        summary["warnings"] = edge_warnings(wide.space, settled.at(marked["weighted"]).design)
+        largest = jax.tree.map(np.max, settled.design)
+        summary["warnings"] = [f"On the front, {warning}" for warning in edge_warnings(wide.space, largest)]
     return summary, table

@@ -19,8 +19,6 @@ from jaxgrid.optimizers.registry import build
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import Space
 
-SMOOTHING = 0.2  # of the peak load, and of a life; ramps a tenth as wide gave gradients of the wrong sign
-
 
 class Problem(NamedTuple):
     system: System
@@ -126,7 +124,7 @@ def _search(method: Method, alone: bool, problem: Problem, row: Any) -> Outcome:
 
 def smooth_fitness(problem: Problem, scale: Array, position: Array) -> Array:
     """The fitness with ramps for its steps and without whole units. It only ever supplies a gradient."""
-    system = problem.system._replace(smoothing=jnp.asarray(SMOOTHING))
+    system = problem.system.smoothed()
     metrics = measure(system, problem.space.relaxed_design(position))
     return metrics.objective + scale * system.objective.penalty * metrics.violation
 

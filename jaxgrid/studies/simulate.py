@@ -26,7 +26,7 @@ from jaxgrid.model.plant import dispatch_settings, load_following
 from jaxgrid.model.resources import Conditions, conditions
 from jaxgrid.model.system import System
 from jaxgrid.model.year import sum_year, trace_year
-from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.scenario.space import unit_sizes
 from jaxgrid.studies import ledger
 from jaxgrid.studies.evaluate import checked_design
@@ -76,6 +76,7 @@ class Detail(NamedTuple):
 
 def simulate(scenario: Scenario, design: Design) -> DesignResult:
     """Run one design through the year in float64, keeping every step, each cost and the comparison with diesel."""
+    require_scenario(scenario)
     summary, tables = examine(scenario, design)
     return DesignResult._of("simulate", scenario, summary, {}, tables)
 
@@ -96,7 +97,7 @@ def examine(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict[st
             for row, name in enumerate(costs["component"])
         },
         "diesel_only": _against_diesel(system, own.metrics, diesel.metrics, cash["diesel_only"] - cash["total"]),
-        "warnings": _idle_inverter(design, costs),
+        "warnings": _idle_inverter(design, costs) + _mostly_dark(own.metrics),
     }
     return summary, {"hourly": hourly, "costs": costs, "cash_flow": cash}
 
@@ -207,6 +208,11 @@ def _idle_inverter(design: Design, costs: dict[str, Any]) -> list[str]:
         "one. Set inverter.capital_per_kw = 0 to leave it out."
     )
     return [text] if annual and not (design.pv_kw or design.wind_kw or design.battery_kwh) else []
+
+
+def _mostly_dark(metrics: Metrics) -> list[str]:
+    text = f"limits.max_lpsp lets {metrics.lpsp:.0%} of the load go unserved. It is a fraction: for 1% write 0.01."
+    return [text] if metrics.lpsp > 0.5 and metrics.violation == 0 else []
 
 
 def _unit_counts(scenario: Scenario, design: Design) -> dict[str, dict[str, float]]:

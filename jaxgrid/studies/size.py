@@ -11,7 +11,7 @@ from jaxgrid.model.metrics import OPEN_LIMITS
 from jaxgrid.model.plant import load_following
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.registry import name_of
-from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.scenario.space import Space, scenario_key
 from jaxgrid.studies.optimum import Optimum, Plan, Progress, checked_seed, find_optima
 from jaxgrid.studies.robust import robust_summary, robust_warnings, survival_warnings
@@ -47,6 +47,7 @@ def size(
         `limits.min_share_of_years`.
     progress: called with (what is under way, work done, work in all).
     """
+    require_scenario(scenario)
     plan, seed = Plan.of(optimizer, population, iterations, refine, effort), checked_seed(seed)
     runs: list[Optimum] = []
 

@@ -22,7 +22,7 @@ RESULT_TYPES = {
 
 def load_result(folder: str | PathLike[str]) -> Result:
     """The result that `Result.save` or `--out` left in `folder`. The input files are not needed."""
-    folder = Path(folder)
+    folder = Path(folder).parent if Path(folder).name == MANIFEST else Path(folder)
     if not (folder / MANIFEST).is_file():
         raise InputError(
             f"{folder}: it holds no {MANIFEST}. Give a folder written with --out; "

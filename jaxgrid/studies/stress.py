@@ -5,7 +5,7 @@ from typing import Any
 
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.model.design import Design
-from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.scenario.system import real_years
 from jaxgrid.studies.life import life_study
 from jaxgrid.studies.optimum import Progress
@@ -44,6 +44,7 @@ def stress(
     years, seed: short for those keys of [uncertainty].
     progress: called with (what is under way, work done, work in all).
     """
+    require_scenario(scenario)
     parts = _checked_parts(parts)
     short = {
         "outage.hours": hours,

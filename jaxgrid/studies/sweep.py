@@ -14,7 +14,7 @@ from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design, given_fields
 from jaxgrid.model.plant import load_following
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.registry import name_of
-from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.scenario.space import scenario_key
 from jaxgrid.studies import sobol as indices
 from jaxgrid.studies.batch import MOST_ROWS, Execution, Group, checked_seeds, design_records, nested, signature
@@ -78,6 +78,7 @@ def sweep(
     effort: as in `size`; by default "quick" at each point, and "standard" for the design to hold.
     out, overwrite, scheduler, chunk_size: as in `compare`.
     """
+    require_scenario(scenario)
     seeds, execution = checked_seeds(seeds), Execution.of(scheduler, chunk_size, progress)
     hold = _checked_hold(scenario, hold, sobol, seeds)
     plan = Plan.of(optimizer, population, iterations, refine, effort or ("standard" if hold else "quick"))

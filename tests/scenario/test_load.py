@@ -28,7 +28,7 @@ def test_a_file_is_read_as_editors_save_it_with_paths_relative_to_it(folder, enc
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [
-        ({"battery.min_sco": 0.2}, "battery.min_sco is not a scenario key. Did you mean min_soc?"),
+        ({"battery.min_sco": 0.2}, "battery.min_sco is not a scenario key. Did you mean battery.min_soc?"),
         ({"batery.min_soc": 0.2}, "batery is not a scenario key. Did you mean battery?"),
         ({"generator.fuel_price": 1}, "Did you mean economics.fuel_price?"),
         ({"pv.size_kw": [100, 0]}, "pv.size_kw = [100, 0]: the range is reversed. Write [0, 100]."),
@@ -36,7 +36,7 @@ def test_a_file_is_read_as_editors_save_it_with_paths_relative_to_it(folder, enc
         ({"pv.size_kw": -5}, "pv.size_kw = -5: it must be zero, or from"),
         ({"pv.size_kw": float("nan")}, "pv.size_kw = nan"),
         ({"pv.lifetime_years": float("nan")}, "pv.lifetime_years = nan"),
-        ({"economics.fuel_price": "1,5"}, "without quotes or a unit"),
+        ({"economics.fuel_price": "1,5"}, "such as 1.8"),
         ({"economics.fuel_price": True}, "economics.fuel_price = True"),
         ({"economics.interest_rate": 7}, "For 7% write 0.07"),
         ({"pv.temperature_coefficient": -0.004}, "write 0.004"),
@@ -88,6 +88,34 @@ def test_a_key_adds_its_component_only_with_a_warning_and_removing_one_never_doe
     assert jaxgrid.load_scenario({"generator": {}}, {"pv.tilt": None}, series=series()).space.names == ("generator_kw",)
     added = jaxgrid.load_scenario({"generator": {}}, {"battery.min_soc": 0.3}, series=series())
     assert any("no [battery]" in warning for warning in added.warnings)
+
+
+def test_unit_keys_apply_to_series():
+    data = series()
+    other = {"load_kw": np.repeat(data["load_kw"], 4) * 250, "wind_m_s": data["wind_m_s"] * 3.6}
+    site = jaxgrid.load_scenario({"load": {"unit": "Wh"}, "weather": {"wind_unit": "km/h"}}, series=other).site
+    np.testing.assert_allclose([site.load_kw, site.wind_m_s], [data["load_kw"], data["wind_m_s"]])
+
+
+def test_what_looks_wrong_is_warned_of(tmp_path):
+    def warnings(*args, **options):
+        return " ".join(jaxgrid.load_scenario(*args, **options).warnings)
+
+    assert "Check its sign" in warnings("sand-point", {"site.latitude": -55})
+    assert "h from the sun" in warnings("sand-point", {"site.timezone": 9})
+    data = series()
+    data["ghi_w_m2"][2000:3500] = 0
+    assert "irradiance is zero for 63 days" in warnings(series=data)
+    pd.DataFrame(dict.fromkeys(["Load L1 kW", "L2 kW", "L3 kW"], data["load_kw"])).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    assert "further phases" in warnings(load=tmp_path / "a.csv")
+
+
+def test_a_study_says_how_to_get_a_scenario():
+    for study in (jaxgrid.size, jaxgrid.compare, jaxgrid.sweep, jaxgrid.pareto, jaxgrid.stress):
+        with pytest.raises(InputError, match="load_scenario"):
+            study("sand-point")
 
 
 def test_rescaling_comes_before_scale_and_one_rescaling_unsets_the_other():

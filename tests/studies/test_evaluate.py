@@ -48,6 +48,12 @@ def test_the_smoothed_gradient_matches_finite_differences_and_sees_running_hours
         assert slope[0] == pytest.approx((wide[1] - wide[0]) / 0.1, rel=0.25)
 
 
+def test_smoothing_changes_the_cost_a_little():
+    exact, smooth = (jaxgrid.evaluate(village(), Design(60, 20, 150, 45), smooth=flag) for flag in (False, True))
+    assert smooth.generator_hours < exact.generator_hours
+    assert smooth.asc == pytest.approx(exact.asc, rel=0.1)
+
+
 def test_memory_does_not_grow_with_steps_times_designs():
     system, designs = village().system, jax.tree.map(jnp.asarray, random_designs(4096))
 
