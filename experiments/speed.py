@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import cache, partial
 from pathlib import Path
 from statistics import median
@@ -63,6 +63,10 @@ def contestant(source: str, name: str, count: int) -> Callable[[], object]:
         error = abs(call() - expected) / expected.mean(axis=1, keepdims=True)
         if np.median(error, axis=1).max() > 1e-4 or error.max() > 0.02:
             raise AssertionError(f"{name} disagrees with jaxgrid: {np.median(error, axis=1)}, worst {error.max()}")
+        if name == "c":  # on several cores, it shows how well this machine scales at all
+            parts = np.array_split(sizes, len(os.sched_getaffinity(0)), axis=1)
+            pool = ThreadPoolExecutor(len(parts))
+            return lambda: list(pool.map(loop, parts))
     call()
     return call
 
@@ -103,7 +107,7 @@ def race(source: str, rounds: int, cores: int, samapy: object) -> None:
         entries = {("jaxgrid", 1, count): one for count in BATCHES if count != BATCH}
         entries |= {("jaxgrid", cores, count): every for count in BATCHES if count != BATCH}
         # Those that are compared run next to each other.
-        entries |= {("jaxgrid", cores, BATCH): every, ("jaxgrid", 1, BATCH): one}
+        entries |= {("c", cores, BATCH): every, ("jaxgrid", cores, BATCH): every, ("jaxgrid", 1, BATCH): one}
         entries |= {(name, 1, count): one for name, count in YARDSTICKS.items()}
         times: dict[tuple, list[float]] = {entry: [] for entry in entries}
         for number in range(rounds):
@@ -127,6 +131,7 @@ def race(source: str, rounds: int, cores: int, samapy: object) -> None:
         ("Numba / jaxgrid, one core", ("numba", 1, BATCH), single),
         ("jaxgrid / C, one core", single, ("c", 1, BATCH)),
         ("One core / all cores", single, both),
+        ("The same for the C loop", ("c", 1, BATCH), ("c", cores, BATCH)),
         ("150 designs / 16,384, one core", ("jaxgrid", 1, 150), single),
         ("1,000,000 designs / 100,000, all cores", ("jaxgrid", cores, 1_000_000), ("jaxgrid", cores, 100_000)),
     ):
