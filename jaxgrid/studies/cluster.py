@@ -35,7 +35,7 @@ def connected(address: str) -> Iterator[Callable[[Iterable[Job]], Iterator[tuple
         import distributed
     except ImportError:
         raise InputError(
-            "scheduler: Dask is not installed. Install jaxgrid with its cluster extra: pip install 'jaxgrid[cluster]'."
+            "scheduler: Dask is not installed. In a clone, add the cluster extra: pip install '.[cluster]'."
         ) from None
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"scheduler: {address!r} is not an address. Give one such as tcp://HOST:8786.")
