@@ -26,7 +26,7 @@ jaxgrid.evaluate(village(), random_designs(256, dispatch=True))
 @pytest.fixture(scope="module")
 def dump(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dump")
-    code = f"import os; os.environ['XLA_FLAGS'] = '--xla_dump_to={folder}'\n{DUMP}"
+    code = f"import os; os.environ['XLA_FLAGS'] = '--xla_dump_to={folder} --xla_dump_emitter_re=llvm'\n{DUMP}"
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])
     return folder
 
@@ -39,7 +39,8 @@ def test_the_year_is_one_kernel_and_each_step_one_fusion(dump):
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the vector widths here are x86's")
 def test_the_fused_step_is_vectorised(dump):
-    kernel = max((path.read_text() for path in dump.glob("*measure_rows*computation_kernel*with-opt.ll")), key=len)
+    calls = [path for path in dump.glob("*measure_rows*with-opt.ll") if re.search(r"\.(call|jit_loop_)\.", path.name)]
+    kernel = max((path.read_text() for path in calls), key=len)
     assert len(re.findall(r"fmul <(?:4|8|16) x float>", kernel)) >= 30
 
 
