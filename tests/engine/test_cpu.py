@@ -41,7 +41,7 @@ def test_the_year_is_one_kernel_and_each_step_one_fusion(dump):
 def test_the_fused_step_is_vectorised(dump):
     calls = [path for path in dump.glob("*measure_rows*with-opt.ll") if re.search(r"\.(call|jit_loop_)\.", path.name)]
     kernel = max((path.read_text() for path in calls), key=len)
-    assert len(re.findall(r"fmul <(?:4|8|16) x float>", kernel)) >= 30
+    assert len(re.findall(r"fmul [a-z ]*<(?:4|8|16) x float>", kernel)) >= 30
 
 
 def test_every_compiler_option_is_known_and_an_unknown_one_is_dropped(monkeypatch):
