@@ -87,5 +87,5 @@ def test_a_closed_port_is_an_error():
 
 def test_without_dask_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(jaxgrid.InputError, match=r"jaxgrid\[cluster\]"):
+    with pytest.raises(jaxgrid.InputError, match=r"\.\[cluster\]"):
         held(scheduler="unused")
