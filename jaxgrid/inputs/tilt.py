@@ -44,25 +44,26 @@ def panel_irradiance(pv: Pv | None, feed: Feed, place: Place, year: dict[str, np
 def _transpose(
     ghi: np.ndarray, dhi: np.ndarray | None, solar_hours: np.ndarray, latitude: float, tilt: float, azimuth: float
 ) -> np.ndarray:
-    """By the Hay-Davies sky. The beam is global less diffuse: a file's own direct irradiance is often unphysical."""
-    from pvlib import irradiance
+    """By the Hay-Davies sky. The beam is global less diffuse: a file's own direct irradiance is often unphysical.
 
-    sun = sun_at(solar_hours, latitude)
-    zenith = np.degrees(np.arccos(np.clip(sun.cos_zenith, -1, 1)))
+    pvlib has the same models, and the tests hold these to it. Importing it would take longer than a whole search.
+    """
+    sun, slope = sun_at(solar_hours, latitude), np.radians(tilt)
     if dhi is None:
-        dhi = irradiance.erbs(ghi, zenith, solar_hours // 24 % 365 + 1)["dhi"]
+        dhi = ghi * _diffuse_share(ghi, solar_hours, sun.cos_zenith)
     dni = np.clip((ghi - dhi) / np.maximum(sun.cos_zenith, _LOWEST_SUN), 0, 0.85 * sun.extraterrestrial_w_m2)
     dni = np.where(sun.cos_zenith > _LOWEST_SUN, dni, 0)
-    plane = irradiance.get_total_irradiance(
-        surface_tilt=tilt,
-        surface_azimuth=azimuth,
-        solar_zenith=zenith,
-        solar_azimuth=sun.azimuth_deg,
-        dni=dni,
-        ghi=ghi,
-        dhi=ghi - dni * sun.cos_zenith,
-        dni_extra=sun.extraterrestrial_w_m2,
-        albedo=ALBEDO,
-        model="haydavies",
-    )
-    return np.maximum(plane["poa_global"], 0)
+    sideways = np.sqrt(np.maximum(1 - sun.cos_zenith**2, 0)) * np.cos(np.radians(sun.azimuth_deg - azimuth))
+    cos_incidence = np.clip(np.cos(slope) * sun.cos_zenith + np.sin(slope) * sideways, 0, 1)
+    circumsolar, sky_view = dni / sun.extraterrestrial_w_m2, (1 + np.cos(slope)) / 2
+    sky = circumsolar * cos_incidence / np.maximum(sun.cos_zenith, _LOWEST_SUN) + (1 - circumsolar) * sky_view
+    diffuse = np.maximum(ghi - dni * sun.cos_zenith, 0)
+    return np.maximum(dni * cos_incidence + diffuse * sky + ghi * ALBEDO * (1 - sky_view), 0)
+
+
+def _diffuse_share(ghi: np.ndarray, solar_hours: np.ndarray, cos_zenith: np.ndarray) -> np.ndarray:
+    """From the sky's clearness, by the correlation of Erbs, Klein and Duffie (1982)."""
+    at_noon = sun_at(solar_hours // 24 * 24 + 12, 0)
+    clearness = np.clip(ghi / (at_noon.extraterrestrial_w_m2 * np.maximum(cos_zenith, 0.065)), 0, 1)
+    between = np.polyval([12.336, -16.638, 4.388, -0.1604, 0.9511], clearness)
+    return np.select([clearness <= 0.22, clearness <= 0.8], [1 - 0.09 * clearness, between], 0.165)
