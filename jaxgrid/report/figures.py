@@ -8,7 +8,9 @@ from io import BytesIO, StringIO
 from pathlib import Path
 from urllib.parse import quote
 
+from matplotlib.backends.backend_svg import FigureCanvasSVG, RendererSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.report import style
@@ -69,12 +71,30 @@ def export_figures(result: Result, folder: Path, formats: Sequence[str], *, over
 def page_image(result: Result, chart: Chart) -> str:
     """The figure as an SVG data address."""
     text = StringIO()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), style.styled():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")  # browsers do
-        _draw(result, chart).savefig(text, format="svg", dpi=PAGE_DPI)
+        _laid_out(_draw(result, chart)).savefig(text, format="svg", dpi=PAGE_DPI)
     svg = re.sub(r"^.*?(?=<svg)|<metadata>.*?</metadata>", "", text.getvalue(), flags=re.DOTALL)
     svg = re.sub(r' d="[^"]*"', lambda path: re.sub(r"(?<=\.\d\d)\d+| (?=\n)", "", path[0]), svg)
     return "data:image/svg+xml," + quote(re.sub(r"\s+", " ", svg), safe=" /=:;,()+")
+
+
+class _MeasuringCanvas(FigureCanvasSVG):
+    """Matplotlib remembers the sizes of texts for each renderer, so all the figures of a page share one."""
+
+    renderer = RendererSVG(1, 1, StringIO())
+
+    def get_renderer(self) -> RendererSVG:
+        return self.renderer
+
+
+def _laid_out(drawn: Figure) -> Figure:
+    """With its layout for SVG settled. `savefig` would draw the whole figure once more to do that."""
+    _MeasuringCanvas(drawn)
+    drawn.set_dpi(72)  # as in every SVG
+    ConstrainedLayoutEngine().execute(drawn)
+    drawn.set_layout_engine(None)
+    return drawn
 
 
 def _charts(result: Result) -> dict[str, Chart]:
