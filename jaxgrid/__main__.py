@@ -1,3 +1,3 @@
-from jaxgrid.cli import main
+from jaxgrid.cli.process import run
 
-main()
+run()

@@ -17,7 +17,7 @@ class Done(NamedTuple):
 
 def run(*words):
     out, err, status = io.StringIO(), io.StringIO(), 0
-    process = mock.patch.multiple(sys, argv=["jaxgrid", *map(str, words)], unraisablehook=sys.unraisablehook)
+    process = mock.patch.object(sys, "argv", ["jaxgrid", *map(str, words)])
     with redirect_stdout(out), redirect_stderr(err), process:
         try:
             main()

@@ -65,7 +65,14 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/walkthrough.md", "docs/results.md", "docs/optimizers.md"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "README.md",
+        "docs/results.md",
+        *(pytest.param(f"docs/{name}.md", marks=pytest.mark.slow) for name in ("walkthrough", "optimizers")),
+    ],
+)
 def test_commands_and_snippets_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(Path(pvlib.__file__).parent / "data/703165TY.csv", "weather.csv")

@@ -1,8 +1,11 @@
 import re
 
+import pytest
+
 from experiments import paper
 
 
+@pytest.mark.slow
 def test_the_quick_reproduction_makes_every_table_and_figure(tmp_path):
     paper.main([str(tmp_path), "--quick"])
     sections = (tmp_path / "tables.md").read_text(encoding="utf-8").split("\n## ")[1:]

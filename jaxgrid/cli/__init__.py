@@ -2,18 +2,9 @@
 
 import os
 import sys
-from typing import Any
-
-
-def _stop_on_interrupt(failure: Any) -> None:
-    """Ctrl-C often lands in a callback of JAX's during garbage collection, where Python would ignore it."""
-    if failure.exc_type is KeyboardInterrupt:
-        os._exit(130)
-    sys.__unraisablehook__(failure)
 
 
 def main() -> None:
-    sys.unraisablehook = _stop_on_interrupt
     from jaxgrid.cli.app import app
     from jaxgrid.cli.terminal import complain
     from jaxgrid.errors import InputError

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from jaxgrid.cli import common
+from jaxgrid.cli import common, process
 
 if TYPE_CHECKING:
     from jaxgrid.studies.result import Result
@@ -24,6 +24,13 @@ def seed_range(first: int, count: int) -> range:
     from jaxgrid.studies.optimum import whole_number
 
     return range(first, first + whole_number("seeds", count, 1, MOST_ROWS))
+
+
+def advise_on_resuming(out: Path | None) -> None:
+    """Say, should the study be interrupted, what has become of its work."""
+    process.advice = "Nothing was stored. With --out DIR, a study can be stopped and resumed."
+    if out:
+        process.advice = f"Any finished chunks are stored in {out}. Run the same command again to resume."
 
 
 def report(result: "Result", out: Path | None, force: bool) -> None:

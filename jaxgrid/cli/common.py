@@ -10,6 +10,7 @@ from jaxgrid.cli import terminal
 from jaxgrid.errors import InputError
 
 if TYPE_CHECKING:
+    from jaxgrid.cli.drawing import Drawer
     from jaxgrid.model.design import Design
     from jaxgrid.scenario.scenario import Scenario
     from jaxgrid.studies.result import Result
@@ -89,16 +90,29 @@ def show(result: "Result", as_json: bool, describe: Callable[[Any], None]) -> No
         terminal.complain(warning, "Warning")
 
 
-def deliver(result: "Result", as_json: bool, describe: Callable[[Any], None], out: Path | None, force: bool) -> None:
+def deliver(
+    result: "Result",
+    as_json: bool,
+    describe: Callable[[Any], None],
+    out: Path | None,
+    force: bool,
+    drawer: "Drawer | None" = None,
+) -> None:
     """Print the answer and store it with its report. Neither failing loses the other."""
+    wait_for_page = drawer(result) if drawer else None
     try:
         show(result, as_json, describe)
     finally:
         if out:
             result.save(out, overwrite=force)
-            draw_report(result, out, force)
+            draw_report(result, out, force, wait_for_page() if wait_for_page else None)
 
 
-def draw_report(result: "Result", out: Path, force: bool) -> None:
-    path = jaxgrid.write_report(result, out, overwrite=force)
+def draw_report(result: "Result", out: Path, force: bool, page: str | None = None) -> None:
+    """`page` is the report, if it has been drawn already."""
+    from jaxgrid.studies.folder import write_page
+
+    path = (
+        write_page(lambda: page, out, overwrite=force) if page else jaxgrid.write_report(result, out, overwrite=force)
+    )
     terminal.say(f"\nStored in {out}. Open {path}", sys.stderr)

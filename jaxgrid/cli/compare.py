@@ -36,6 +36,7 @@ def compare(
     device: flag.Device = None,
 ) -> None:
     """Compare optimizers over many seeds, with rank tests."""
+    batch.advise_on_resuming(out)
     opened = common.open_scenario(scenario, sets, weather, load, device)
     with terminal.progress() as progress:
         result = jaxgrid.compare(

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import jaxgrid
-from jaxgrid.cli import common, terminal
+from jaxgrid.cli import common, drawing, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.errors import InputError
 from jaxgrid.report import stress_words, words
@@ -41,23 +41,24 @@ def size(
     device: flag.Device = None,
 ) -> None:
     """Find the best design that meets the limits."""
-    opened = common.open_scenario(scenario, sets, weather, load, device)
-    common.check_out(out, force)
-    with terminal.progress() as progress:
-        result = jaxgrid.size(
-            opened,
-            seed=seed,
-            optimizer=optimizer,
-            population=population,
-            iterations=iterations,
-            refine=not no_refine,
-            effort=effort,
-            search_dispatch=search_dispatch,
-            limit_costs=limit_costs,
-            robust=robust,
-            progress=progress,
-        )
-    common.deliver(result, as_json, describe, out, force)
+    with drawing.helpers(out is not None) as drawer:
+        opened = common.open_scenario(scenario, sets, weather, load, device)
+        common.check_out(out, force)
+        with terminal.progress() as progress:
+            result = jaxgrid.size(
+                opened,
+                seed=seed,
+                optimizer=optimizer,
+                population=population,
+                iterations=iterations,
+                refine=not no_refine,
+                effort=effort,
+                search_dispatch=search_dispatch,
+                limit_costs=limit_costs,
+                robust=robust,
+                progress=progress,
+            )
+        common.deliver(result, as_json, describe, out, force, drawer)
     stop_if_infeasible(result.summary)
 
 
@@ -79,13 +80,14 @@ def simulate(
 
     A size left out is the scenario's where that is fixed, and else 0.
     """
-    opened = common.open_scenario(scenario, sets, weather, load, device)
-    design = common.given_design(opened, pv, wind, battery, generator)
-    if design is None and opened.space.names:
-        raise InputError("there is no design. Give --pv, --wind, --battery or --generator, or run jaxgrid size.")
-    common.check_out(out, force)
-    result = jaxgrid.simulate(opened, design or opened.space.fixed)
-    common.deliver(result, as_json, describe, out, force)
+    with drawing.helpers(out is not None) as drawer:
+        opened = common.open_scenario(scenario, sets, weather, load, device)
+        design = common.given_design(opened, pv, wind, battery, generator)
+        if design is None and opened.space.names:
+            raise InputError("there is no design. Give --pv, --wind, --battery or --generator, or run jaxgrid size.")
+        common.check_out(out, force)
+        result = jaxgrid.simulate(opened, design or opened.space.fixed)
+        common.deliver(result, as_json, describe, out, force, drawer)
 
 
 def stop_if_infeasible(summary: dict[str, Any], ease: str = "that limit") -> None:

@@ -60,6 +60,7 @@ def sweep(
     jaxgrid sweep sand-point --vary economics.fuel_price=1,1.5,2 --vary load.scale=-20%:+20%:5
     """
     factors = _parse_vary(vary or [])
+    batch.advise_on_resuming(out)
     opened = common.open_scenario(scenario, sets, weather, load, device)
     design = common.given_design(opened, pv, wind, battery, generator)
     if hold and design:

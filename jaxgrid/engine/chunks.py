@@ -5,8 +5,29 @@ from functools import partial
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 from jax import lax
 from jax.custom_batching import custom_vmap, sequential_vmap
+
+
+def even_width(count: int, widest: int) -> int:
+    """The least width that needs no more chunks than `widest` does."""
+    chunks = -(-count // widest)
+    return -(-count // chunks)
+
+
+def map_in_chunks(function: Callable[[Any], Any], rows: Any, most: int) -> Any:
+    """`vmap(function)(rows)`, at `most` so many at a time. Repeats fill the last chunk, so one program serves all."""
+    size = len(jax.tree.leaves(rows)[0])
+    if size <= most:
+        return jax.vmap(function)(rows)
+    width = even_width(size, most)
+
+    def cut(leaf: jax.Array) -> jax.Array:
+        return jnp.concatenate([leaf, leaf[: -size % width]]).reshape(-1, width, *leaf.shape[1:])
+
+    results = lax.map(jax.vmap(function), jax.tree.map(cut, rows))
+    return jax.tree.map(lambda leaf: leaf.reshape(-1, *leaf.shape[2:])[:size], results)
 
 
 def in_chunks(rows: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -21,12 +42,7 @@ def in_chunks(rows: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
                 def row(index: jax.Array) -> Any:
                     return function(*jax.tree.map(lambda leaf, own: leaf[index] if own else leaf, args, (*batched,)))
 
-                count = -(-size // rows)
-                width = -(-size // count)
-                indices = (jax.numpy.arange(count * width) % size).reshape(count, width)
-                return jax.tree.map(
-                    lambda leaf: leaf.reshape(-1, *leaf.shape[2:])[:size], lax.map(jax.vmap(row), indices)
-                )
+                return map_in_chunks(row, jnp.arange(size), rows)
 
             result = sequential_vmap(chunks)(*args)
             return result, jax.tree.map(lambda _: True, result)

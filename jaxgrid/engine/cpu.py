@@ -1,128 +1,174 @@
-"""The time loop as XLA's CPU compiler likes it. Every CPU hint lives here, and none can change a result.
+"""The time loop as XLA's CPU compiler likes it. Every CPU hint lives here or in stages.py.
 
-docs/performance.md says what each is worth. tests/engine/test_cpu.py notices when one stops working.
+docs/performance.md says what each is for. tests/engine/test_cpu.py notices when one stops working.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, lru_cache, partial
+from operator import itemgetter
 from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
+from jax.extend.core import ClosedJaxpr, jaxpr_as_fun
 
-Step = Callable[[Any, Any, Any], Any]
+from jaxgrid.engine.layout import Batch, Folded, Packing, unpacked
+from jaxgrid.engine.machine import core_count
+from jaxgrid.engine.stages import in_stages
 
-COMPILER_OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512}  # only an outermost jit accepts these
+COMPILER_OPTIONS: dict[str, Any] = {  # only an outermost jit accepts these
+    "xla_cpu_prefer_vector_width": 512,
+    "xla_cpu_parallel_codegen_split_count": max(core_count() // 2, 1),  # whole programs overlap too
+}
+# By a program's haste. Each level compiles sooner than the one before, and leaves the kernel as fast and as exact.
+HASTY_OPTIONS: list[dict[str, Any]] = [
+    {},
+    {"xla_backend_optimization_level": 1},  # slows a plain scan
+    {"xla_backend_optimization_level": 1, "xla_cpu_use_fusion_emitters": False},  # and rounds tan differently
+]
 VECTOR = 16  # float32 lanes in the widest register
 NARROWEST = 32  # rows; LLVM unrolls a shorter loop and leaves it scalar
-TILE = 256  # rows whose working set fits the L1 cache
-FUSED_OUTPUTS = 7  # past this, LLVM finds too many pointers to check and does not vectorise
+TILE = 256  # rows at a time, or half as many where their constants and carry would pass TILE_BYTES
+TILE_BYTES = 24 * 1024  # leaves room in the L1 cache for what the stages hand on
+
+
+def compiler_options(haste: int) -> dict[str, Any]:
+    return {name: value for name, value in (COMPILER_OPTIONS | HASTY_OPTIONS[haste]).items() if name in known_options()}
 
 
 @cache
-def compiler_options() -> dict[str, Any]:
-    """Those of COMPILER_OPTIONS that this XLA still knows: an unknown one is an error."""
-    known = {}
-    for name, value in COMPILER_OPTIONS.items():
-        with suppress(jax.errors.JaxRuntimeError):
-            jax.jit(lambda: None).lower().compile({name: value})
-            known[name] = value
-    return known
+def known_options() -> set[str]:
+    """Those that this XLA still knows: an unknown one is an error."""
+    wanted = COMPILER_OPTIONS | HASTY_OPTIONS[-1]
+    return set(wanted) if _accepted(wanted) else {name for name, value in wanted.items() if _accepted({name: value})}
 
 
-def fold_in_tiles(step: Step, constants: Any, carry: Any, series: Any) -> Any:
-    """Fold a batch, a tile at a time. Constants are () or (rows,), series (steps,) or (rows, steps)."""
-    rows = len(jax.tree.leaves(carry)[0])
-    tiles = -(-rows // TILE)
-    width = max(-(-rows // (tiles * VECTOR)) * VECTOR, NARROWEST)
-    common_constants, own_constants, join_constants = _split(constants, 1)
-    common_series, own_series, join_series = _split(series, 2)
+def _accepted(options: dict[str, Any]) -> bool:
+    with suppress(jax.errors.JaxRuntimeError):
+        return jax.jit(lambda: None).lower().compile(options) is not None
+    return False
 
-    def cut(leaf: Array) -> Array:
-        padded = jnp.pad(leaf, [(0, tiles * width - rows)] + [(0, 0)] * (leaf.ndim - 1))
-        return padded.reshape(tiles, width, *leaf.shape[1:])
+
+def fold_in_tiles(packing: Packing, batch: Batch) -> Folded:
+    """Fold a batch, a tile of lanes at a time."""
+    arrays = sum(packing.is_own) + packing.loop.counts[1] + 2 * packing.sum_count(batch.state.dtype)
+    widest = TILE if arrays * batch.state.dtype.itemsize * TILE <= TILE_BYTES else TILE // 2
+    tiles = -(-batch.lanes // widest)
+    width = max(-(-batch.lanes // (tiles * VECTOR)) * VECTOR, NARROWEST)
+    return _as_one_kernel(partial(_fold_tiles, packing, width), batch.widened(tiles * width)).narrowed(batch.lanes)
+
+
+def fold_one(packing: Packing, batch: Batch) -> Folded:
+    """Fold a single row, in scalars."""
+    return _as_one_kernel(partial(_fold_tiles, packing, 1), batch)
+
+
+def _as_one_kernel(function: Callable[[Batch], Folded], batch: Batch) -> Folded:
+    """XLA would otherwise dispatch each operation of each step.
+
+    It aborts if such a kernel has an unused argument, which an empty array or a constant would leave. It also fails
+    if the kernel's result is one large array, so a spare result makes that a tuple. The barriers keep both so.
+    """
 
     @jax.jit
-    def advance(constants: Any, carry: Any, now: Any) -> Any:
-        def row(own: Array, carry: Any, own_now: Array) -> Any:
-            return step(join_constants(constants[0], own), carry, join_series(now[0], own_now))
+    def time_loop(batch: Batch) -> tuple[Folded, Array]:
+        return function(batch), batch.state[0, 0, 0]
 
-        return _fused(jax.vmap(row, (1, 0, 1))(constants[1], carry, now[1]))
-
-    # Leaves are packed into four arrays, which leaves LLVM few pointers to check for overlap.
-    shared, shared_series = _pack(common_constants, 0), _pack(common_series, 1)
-
-    def tile(part: tuple[list[Array], Any, list[Array]]) -> Any:
-        own, carry, own_series = part
-        packed = (shared, _pack(own, 0))
-        timeline = (shared_series, _pack([leaf.T for leaf in own_series], 1))
-        return _fold_in_pairs(advance, packed, carry, timeline)
-
-    folded = lax.map(tile, jax.tree.map(cut, (own_constants, carry, own_series)))
-    return jax.tree.map(lambda leaf: leaf.reshape(-1)[:rows], folded)
+    results = time_loop(lax.optimization_barrier(batch))
+    return lax.optimization_barrier(set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false"))[0]
 
 
-def _fold_in_pairs(advance: Step, constants: Any, carry: Any, series: Any) -> Any:
-    """Two steps a turn, so that the carry swaps between two buffers and is never copied.
+def _fold_tiles(packing: Packing, width: int, batch: Batch) -> Folded:
+    tiles = batch.lanes // width
 
-    Each turn's inputs are fetched a turn ahead: an index inside the fused step would stop it being vectorised.
+    def tile(number: Array) -> Folded:
+        group, first = lax.div(number, np.int32(tiles)), lax.rem(number, np.int32(tiles)) * width
+        part = jax.tree.map(lambda array: _at(array, group) if len(array) > 1 else array[0], batch)
+        cut = partial(
+            lax.dynamic_slice_in_dim, start_index=first, slice_size=width, axis=-1, allow_negative_indices=False
+        )
+        own, state, own_series = jax.tree.map(cut, (part.own, part.state, part.own_series))
+        return _fold_tile(packing, part._replace(own=own, state=state, own_series=own_series))
+
+    def joined(array: Array) -> Array:
+        by_tile = jnp.moveaxis(array.reshape(batch.groups, tiles, *array.shape[1:]), 1, -2)
+        return by_tile.reshape(*by_tile.shape[:-2], batch.lanes)
+
+    return jax.tree.map(joined, lax.map(tile, jnp.arange(batch.groups * tiles, dtype=np.int32)))
+
+
+def _fold_tile(packing: Packing, tile: Batch) -> Folded:
+    """The arrays have no axis of groups. The warm-up and the counted steps are two passes of one loop.
+
+    A turn is two steps where it can be, so that the carry swaps between two buffers and is never copied.
+    Each turn's inputs are fetched a turn ahead: an index inside the step would stop it being vectorised.
     """
-    turns, odd = divmod(len(jax.tree.leaves(series)[0]), 2)
-    if odd:
-        carry = advance(constants, carry, _at(series, 0))
-    if not turns:
-        return carry
-    pairs = jax.tree.map(lambda leaf: leaf[odd:].reshape(turns, 2, *leaf.shape[1:]), series)
+    loop, (states, width), dtype = packing.loop, tile.state.shape, tile.state.dtype
+    series = tile.shared_series, tile.own_series
+    steps = len(jax.tree.leaves(series)[0])
+    is_hot = width > 1 and dtype == jnp.float32  # elsewhere a second step is not worth compiling
+    stride = 2 if is_hot and not (steps % 2 or loop.warm_up % 2) else 1
+    turns = steps // stride
+    series = jax.tree.map(lambda array: array.reshape(turns, stride, *array.shape[1:]), series)
+    advance = _advancer(packing, loop.traced(dtype)[0])
 
-    def loop(constants: Any, carry: Any, pairs: Any) -> Any:
-        def turn(state: tuple[Any, Any], following: Array) -> tuple[tuple[Any, Any], None]:
-            carry, pair = state
-            carry = advance(constants, advance(constants, carry, _at(pair, 0)), _at(pair, 1))
-            fetch = partial(lax.dynamic_index_in_dim, index=following, keepdims=False, allow_negative_indices=False)
-            return (carry, jax.tree.map(fetch, pairs)), None
+    def fetch(turn: Array) -> Any:
+        return jax.tree.map(partial(_at, index=turn), series)
 
-        return lax.scan(turn, (carry, _at(pairs, 0)), jnp.minimum(jnp.arange(1, turns + 1), turns - 1))[0][0]
+    def run_turn(turn: Array, held: tuple[list[Array], Any, Any]) -> tuple[list[Array], Any, Any]:
+        carry, inputs, recorded = held
+        # Tied to the turn, the constants cannot tempt XLA to hoist work into further arrays.
+        (shared, own), turn = lax.optimization_barrier(((tile.shared, tile.own), turn))
+        before = []
+        for part in range(stride):
+            before.append(jnp.stack(carry[:states]))
+            carry = advance(shared, own, carry, *jax.tree.map(itemgetter(part), inputs))
+        if loop.record:
+            recorded = lax.dynamic_update_index_in_dim(
+                recorded, jnp.stack(before), turn, 0, allow_negative_indices=False
+            )
+        return carry, fetch(turn + 1), recorded
 
-    if turns == 1:
-        return loop(constants, carry, pairs)
-    # As one kernel: XLA would otherwise dispatch each operation of each step. It aborts if such a kernel has an
-    # unused argument, which an empty array, a loop of one turn, or a constant without the barrier would leave.
-    folded = jax.jit(loop)(*lax.optimization_barrier((constants, carry, pairs)))
-    return set_xla_metadata(folded, xla_cpu_small_call="true", inlineable="false")
+    def run_pass(held: tuple[list[Array], Any], first: Array) -> tuple[tuple[list[Array], Any], None]:
+        carry = held[0][:states] + zeros
+        carry, _, recorded = lax.fori_loop(first, np.int32(turns), run_turn, (carry, fetch(first), held[1]))
+        return (carry, recorded), None
 
-
-def _fused(tree: Any) -> Any:
-    """The identity, written as one variadic reduce so that XLA computes all leaves in a single loop.
-
-    Left alone it gives each leaf a loop of its own and repeats the whole step in each. LLVM folds the reduce away.
-    """
-    leaves, structure = jax.tree.flatten(tree)
-    fused: list[Array] = []
-    for first in range(0, len(leaves), FUSED_OUTPUTS):
-        group = tuple(lax.broadcast(leaf, (2,)) for leaf in leaves[first : first + FUSED_OUTPUTS])
-        fused += lax.reduce(group, tuple(leaf.dtype.type(0) for leaf in group), lambda _, last: last, (0,))
-    return jax.tree.unflatten(structure, fused)
-
-
-def _split(tree: Any, own_rank: int) -> tuple[list[Array], list[Array], Callable[[Array, Array], Any]]:
-    """The leaves that all rows share, those that each has of its own, and the way back from one row's values."""
-    leaves, structure = jax.tree.flatten(tree)
-    is_own = [leaf.ndim == own_rank for leaf in leaves]
-
-    def join(common: Array, own: Array) -> Any:
-        supplies = [iter(() if pack is None else jnp.unstack(pack)) for pack in (common, own)]
-        return jax.tree.unflatten(structure, [next(supplies[flag]) for flag in is_own])
-
-    common = [leaf for leaf, flag in zip(leaves, is_own, strict=True) if not flag]
-    return common, [leaf for leaf, flag in zip(leaves, is_own, strict=True) if flag], join
+    zeros = [jnp.zeros(width, dtype)] * packing.sum_count(dtype)
+    recorded: Any = jnp.zeros((turns, stride, states, width), dtype) if loop.record else None
+    firsts = jnp.array([turns - loop.warm_up // stride] * bool(loop.warm_up) + [0], np.int32)
+    (carry, recorded), _ = lax.scan(run_pass, (unpacked(tile.state) + zeros, recorded), firsts)
+    return Folded(jnp.stack(carry), None if recorded is None else recorded.reshape(steps, states, width))
 
 
-def _pack(leaves: list[Array], axis: int) -> Array | None:
-    return jnp.stack(leaves, axis) if leaves else None
+@lru_cache(maxsize=256)
+def _advancer(packing: Packing, program: ClosedJaxpr) -> Callable[..., list[Array]]:
+    """One step of all lanes, from the packed constants, the state and sums, and the packed inputs."""
+    constants, states, series = packing.loop.counts
+    count, sums = len(packing.is_own), len(program.out_avals) - states
+
+    def add_up(*values: Array) -> list[Array]:
+        results = jaxpr_as_fun(program)(*values[:count])
+        return results[:states] + [total + gain for total, gain in zip(values[count:], results[states:], strict=True)]
+
+    scalars = [jax.ShapeDtypeStruct((), program.in_avals[0].dtype)] * (count + sums)  # type: ignore[attr-defined]
+    is_packed = [True] * constants + [False] * states + [True] * series + [False] * sums
+    staged = in_stages(jax.make_jaxpr(add_up)(*scalars), [*packing.is_own, *[True] * sums], is_packed)
+
+    @jax.jit
+    def advance(shared: Any, own: Any, carry: list[Array], shared_now: Any, own_now: Any) -> list[Array]:
+        values = packing.arguments(
+            unpacked(shared) + unpacked(shared_now), unpacked(own) + carry[:states] + unpacked(own_now)
+        )
+        return staged(*values, *carry[states:])
+
+    return advance
 
 
-def _at(tree: Any, index: int) -> Any:
-    return jax.tree.map(lambda leaf: leaf[index], tree)
+def _at(array: Array, index: Array) -> Array:
+    """An index past the end gives the last."""
+    return lax.dynamic_index_in_dim(array, index, keepdims=False, allow_negative_indices=False)

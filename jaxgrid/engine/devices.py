@@ -1,40 +1,15 @@
-"""Compile a function of many rows, and spread the rows over the devices that JAX has."""
+"""Spread the rows of a function over the devices that JAX has."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.sharding import Mesh, PartitionSpec
 
 from jaxgrid.engine import cpu
-from jaxgrid.engine.cache import call_traced
-
-BATCH_ROWS = {"cpu": 16_384}  # for each device
-ACCELERATOR_BATCH_ROWS = 2**20  # each step costs a kernel launch, however few the rows
-
-
-@jax.tree_util.register_dataclass
-@dataclass(frozen=True)
-class Packed:
-    """A pytree with its Python floats in one vector: sending each to a device would outlast a small batch."""
-
-    floats: Any
-    arrays: list[Any]
-    structure: Any = field(metadata={"static": True})
-
-    @classmethod
-    def of(cls, tree: Any) -> "Packed":
-        leaves, structure = jax.tree.flatten(tree)
-        floats = np.array([leaf for leaf in leaves if isinstance(leaf, float)], float)
-        return cls(floats, [None if isinstance(leaf, float) else leaf for leaf in leaves], structure)
-
-    def unpacked(self) -> Any:
-        floats = iter(jnp.unstack(self.floats) if len(self.floats) else ())
-        return self.structure.unflatten(next(floats) if leaf is None else leaf for leaf in self.arrays)
+from jaxgrid.engine.capacity import capacity
+from jaxgrid.engine.compiling import Program, as_numpy, shared_out
 
 
 def map_rows(
@@ -52,63 +27,67 @@ def map_rows(
     A device is left idle rather than given fewer than `rows_per_device` rows. `keep` cuts the result short.
     """
     count = len(jax.tree.leaves(rows)[0])
-    devices = _devices_for(count, rows_per_device)
-    spare = -count % devices
-    if spare:
-        rows = jax.tree.map(lambda leaf: np.concatenate([leaf, leaf[:spare]]), rows)
-    result = compiled(function, static, devices)(Packed.of(common), rows)
-    return jax.tree.map(lambda leaf: np.asarray(leaf)[: count if keep is None else keep], result)
+    devices = devices_for(count, rows_per_device)
+    return fetched(Program(function, static, devices)(common, evened(rows, devices)), count if keep is None else keep)
 
 
-def map_batches(function: Callable[[Any, Any], Any], common: Any, rows: Any) -> Any:
-    """As `map_rows`, for any number of rows: memory is bounded, and new counts seldom compile."""
+def map_batches(function: Callable[[Any, Any], Any], common: Any, rows: Any, cost: float = 1) -> Any:
+    """As `map_rows`, for any number of rows: memory and each call's time are bounded, and new counts seldom compile.
+
+    cost: the work of one row, in hourly runs of the time loop.
+    """
     count = len(jax.tree.leaves(rows)[0])
-    most = jax.local_device_count() * BATCH_ROWS.get(jax.default_backend(), ACCELERATOR_BATCH_ROWS)
+    most = jax.local_device_count() * _padded_count(int(capacity().batch_rows / cost))
 
     def batch(first: int) -> Any:
         size = min(most, count - first)
         spare = np.zeros(min(_padded_count(size), most) - size)
         padded = jax.tree.map(lambda leaf: np.concatenate([leaf[first : first + size], spare]), rows)
-        return map_rows(function, common, padded, rows_per_device=cpu.TILE // 2, keep=size)
+        return map_rows(function, common, padded, rows_per_device=fewest_rows(cost, cpu.TILE // 2), keep=size)
 
     batches = [batch(first) for first in range(0, max(count, 1), most)]
     return batches[0] if len(batches) == 1 else jax.tree.map(lambda *leaves: np.concatenate(leaves), *batches)
 
 
-@lru_cache(maxsize=256)
-def compiled(function: Callable[..., Any], static: tuple[Hashable, ...] = (), devices: int = 1) -> Any:
-    """The jitted form of `function(*static, common, rows)`, with the platform's compiler options."""
+def call_once(function: Callable[..., Any], *arguments: Any) -> Any:
+    """`function(*arguments)` for a single row, compiled and in float64, as NumPy. Pass a module-level function.
 
-    def unpacking(common: Packed, rows: Any) -> Any:
-        return function(*static, common.unpacked(), rows)
-
-    def bound(common: Packed, rows: Any) -> Any:
-        return call_traced(unpacking, (function, static), common, rows)
-
-    bound.__name__ = function.__name__
-    options = cpu.compiler_options() if jax.default_backend() == "cpu" else None
-    return jax.jit(_split(bound, devices), compiler_options=options)
+    It runs on the CPU wherever JAX has one. One row gains nothing from a card, and most cards are slow in float64.
+    """
+    with jax.enable_x64(True):
+        results = Program(_apply, (function,), on_host=True)(arguments, None)
+    return jax.tree.map(lambda leaf: leaf[()], as_numpy(results))
 
 
-def spread(function: Callable[[Any, Any], Any], common: Any, rows: jax.Array, rows_per_device: int) -> Any:
-    """As `map_rows`, for use inside a function that `map_rows` runs on one device."""
+def _apply(function: Callable[..., Any], arguments: tuple[Any, ...], _: None) -> Any:
+    return jax.tree.map(jnp.asarray, function(*arguments))
+
+
+def spread(function: Callable[[Any, Any], Any], common: Any, rows: jax.Array, devices: int) -> Any:
+    """As `map_rows`, for use inside a program that leaves its rows whole on that many devices."""
     count = len(rows)
-    devices = _devices_for(count, rows_per_device)
-    result = _split(function, devices)(common, jnp.concatenate([rows, rows[: -count % devices]]))
+    result = shared_out(function, devices)(common, jnp.concatenate([rows, rows[: -count % devices]]))
     return jax.tree.map(lambda leaf: leaf[:count], result)
 
 
-def _devices_for(count: int, rows_per_device: int) -> int:
+def devices_for(count: int, rows_per_device: int) -> int:
     return max(1, min(jax.local_device_count(), count // rows_per_device))
 
 
-def _split(function: Callable[[Any, Any], Any], devices: int) -> Callable[[Any, Any], Any]:
-    """`function(common, rows)` with the rows shared out. Their number must be a multiple of `devices`."""
-    if devices == 1:
-        return function
-    mesh = Mesh(np.array(jax.local_devices()[:devices]), ("rows",))
-    by_row = PartitionSpec("rows")
-    return jax.shard_map(function, mesh=mesh, in_specs=(PartitionSpec(), by_row), out_specs=by_row, check_vma=False)
+def fewest_rows(cost: float, plain: int) -> int:
+    """The rows that are worth a further device: `plain` of the cheapest, and of any just over a vector."""
+    return max(int(plain / cost), cpu.VECTOR + 1)
+
+
+def evened(rows: Any, devices: int) -> Any:
+    """With the first rows repeated, so that the devices have equally many."""
+    spare = -len(jax.tree.leaves(rows)[0]) % devices
+    return jax.tree.map(lambda leaf: np.concatenate([leaf, leaf[:spare]]), rows) if spare else rows
+
+
+def fetched(results: Any, count: int) -> Any:
+    """The first rows of a program's results, as NumPy."""
+    return jax.tree.map(lambda leaf: leaf[:count], as_numpy(results))
 
 
 def is_tracing(*args: Any) -> bool:

@@ -5,23 +5,31 @@ import warnings
 
 import jax
 
+from jaxgrid.engine import backends
 from jaxgrid.engine.cache import enable as enable_cache
+from jaxgrid.engine.machine import core_count
 from jaxgrid.errors import InputError, suggest
 
-PLATFORMS = {"cpu": "cpu", "gpu": "cuda", "cuda": "cuda", "tpu": "tpu"}
+# The CPU stays beside an accelerator, for the work on single designs.
+PLATFORMS = {"cpu": "cpu", "gpu": "cuda,cpu", "cuda": "cuda,cpu", "tpu": "tpu,cpu"}
 
 
-def configure(*, device: str | None = None, cores: int | None = None, cache: bool = True) -> None:
+def configure(
+    *, device: str | None = None, cores: int | None = None, cache: bool = True, time_loop: str | None = None
+) -> None:
     """Use every CPU core and keep compiled code between runs. Call it before any JAX computation.
 
     device: "cpu", "gpu" or "tpu"; by default JAX chooses.
     cores: how many CPU cores to use; by default `JAX_NUM_CPU_DEVICES`, or else all that this process may.
     cache: keep compiled code in `JAXGRID_CACHE_DIR`, or else in the user's cache folder.
+    time_loop: "kernel" or "scan" forces that form of the time loop. By default it is `JAXGRID_TIME_LOOP`, or else
+        "auto": the kernel wherever it passes its check.
     """
     if device is not None and device not in PLATFORMS:
         raise InputError(f"device: {device!r} is not a kind of device. {suggest(device, ['cpu', 'gpu', 'tpu'])}")
     if cores is not None and cores < 1:
         raise InputError(f"cores: {cores} is too few. Give 1 or more.")
+    backends.choose(time_loop)
     if device:
         jax.config.update("jax_platforms", PLATFORMS[device])
     _set_cores(cores)
@@ -35,9 +43,8 @@ def _set_cores(cores: int | None) -> None:
     chosen = jax.config.jax_num_cpu_devices > 0  # type: ignore[attr-defined]
     if cores is None and (chosen or "xla_force_host_platform_device_count" in os.environ.get("XLA_FLAGS", "")):
         return
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     try:
-        jax.config.update("jax_num_cpu_devices", cores or allowed)  # one CPU device uses one core
+        jax.config.update("jax_num_cpu_devices", cores or core_count())  # one CPU device uses one core
     except RuntimeError:
         warnings.warn("JAX is already running, so its cores are fixed. Call jaxgrid.configure() first.", stacklevel=3)
 

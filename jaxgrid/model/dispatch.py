@@ -8,7 +8,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from jaxgrid.engine.scan import larger, smaller
+from jaxgrid.engine.arithmetic import larger, smaller
 from jaxgrid.model.plant import TINY_KW, Genset, Plant
 from jaxgrid.model.resources import Conditions
 
@@ -35,7 +35,7 @@ def step(plant: Plant, state: State, now: Conditions) -> tuple[State, Flows]:
 
     stored = state.stored_kwh * bank.kept
     out = _clip((stored - bank.floor_kwh) * bank.given_per_kwh, 0, bank.discharge_kw)
-    room = _clip((bank.ceiling_kwh - stored) * bank.taken_per_kwh, 0, bank.charge_kw)
+    intake = larger(smaller((stored - bank.ceiling_kwh) * bank.taken_per_kwh, 0), bank.intake_kw)  # never positive
 
     # `short` is what only the generator can serve; `need` also spares the battery's reserve.
     need = short = load - plant.to_ac * (renewable + out)
@@ -45,20 +45,20 @@ def step(plant: Plant, state: State, now: Conditions) -> tuple[State, Flows]:
     if (shares := plant.operating_reserve) is not None:
         cover = short + shares.load_share * load + plant.to_ac * (shares.pv_share * pv + shares.wind_share * wind)
         called = larger(need, cover)
-    hold = None
+    hold = None  # positive while a running generator has the battery to charge
     if plant.stop_kwh is not None and state.running is not None:
-        hold = (state.running > 0) & (state.stored_kwh < plant.stop_kwh)
+        hold = smaller(state.running, plant.stop_kwh - state.stored_kwh)
 
     target = need
     if plant.charge_fraction is not None:
-        surplus = renewable - room
+        surplus = renewable + intake
         most = larger(load - smaller(surplus * plant.to_ac, surplus * plant.to_dc), 0)
         target = larger(need, 0) + plant.charge_fraction * (most - larger(need, 0))
     running, generator, firm = _run_generator(genset, called, hold, target, now.generator_up, state.tank_litres)
 
     rest = load - generator
     drawn = larger(rest * plant.to_dc, rest * plant.to_ac) - renewable  # the inverter loses either way
-    battery = _clip(drawn, -room, out)
+    battery = _clip(drawn, intake, out)
     stored = stored - larger(battery * bank.kwh_per_given, battery * bank.kwh_per_taken)
 
     tank = state.tank_litres
@@ -79,11 +79,10 @@ def _run_generator(
     genset: Genset, called_kw: Array, hold: Array | None, target_kw: Array, up: Array | None, tank_litres: Array | None
 ) -> tuple[Array, Array, Array]:
     """The share of units running, their output, and the most that the generator could have given."""
-    on = called_kw > 0 if hold is None else (called_kw > 0) | hold
+    on = (called_kw if hold is None else larger(called_kw, hold)) > genset.start_above_kw
     share: Array | float = 1.0
     if genset.unit_share is not None and genset.units_per_kw is not None:
-        share = larger(jnp.ceil(called_kw * genset.units_per_kw), 1) * genset.unit_share
-        share = jnp.where(share > 1 - genset.unit_share / 2, 1, share)
+        share = smaller(larger(jnp.ceil(called_kw * genset.units_per_kw), 1) * genset.unit_share, 1)
     firm_kw = genset.size_kw
     if up is not None:
         share, firm_kw = smaller(share, up), up * firm_kw
@@ -93,10 +92,9 @@ def _run_generator(
         fuelled = (fuelled_kw >= low_kw) & (fuelled_kw > 0)
         on, high_kw = on & fuelled, smaller(high_kw, fuelled_kw)
         firm_kw = jnp.where(fuelled, smaller(firm_kw, fuelled_kw), 0)
-    on = on & (genset.size_kw > 0)
     if genset.ramp_per_kw is not None:
         ramp = smaller(called_kw * genset.ramp_per_kw, 1)
-        ramp = ramp if hold is None else jnp.where(hold, 1, ramp)
+        ramp = ramp if hold is None else jnp.where(hold > 0, 1, ramp)
         share, low_kw = share * ramp, low_kw * ramp
     return jnp.where(on, share, 0), jnp.where(on, _clip(target_kw, low_kw, high_kw), 0), firm_kw
 

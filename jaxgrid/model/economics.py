@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
@@ -43,6 +44,7 @@ def battery_cycles(design: Design, totals: Totals) -> Array:
     return totals.throughput_kwh / (2 * jnp.where(present, design.battery_kwh, 1))
 
 
+@jax.jit  # so that it is traced once for all the programs of a study
 def component_costs(system: System, design: Design, totals: Totals) -> Costs:
     """Each field has one entry for each of COMPONENTS."""
     generator = system.generator

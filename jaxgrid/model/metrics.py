@@ -7,6 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxgrid.engine.chunks import map_in_chunks
 from jaxgrid.model import economics
 from jaxgrid.model.design import Design, given_fields
 from jaxgrid.model.outage import survival
@@ -26,6 +27,7 @@ LIMITED_METRICS = {
     "min_share_of_years": "share_of_years",
 }
 OPEN_LIMITS = {"max_lpsp": 1.0, "min_renewable_fraction": 0.0, "max_excess_ratio": 1.0, "max_capacity_shortage": 1.0}
+YEARS_AT_ONCE = 32  # side by side, which fills a GPU even for one small population
 COUNTED = 1e-6  # a share that was counted may fall this far below its limit by rounding
 
 
@@ -69,6 +71,12 @@ def measure(system: System, design: Design, year: Conditions | None = None) -> M
     return with_years(system, design, with_survival(system, design, year, measure_year(system, design, year)))
 
 
+def years_of_work(system: System) -> float:
+    """Roughly what `measure` costs, in hourly years of dispatch."""
+    years = len(system.years.assured_share) if system.years else 1
+    return years / system.step_hours + (len(system.outage.steps) if system.outage else 0)
+
+
 def measure_year(system: System, design: Design, year: Conditions) -> Metrics:
     """Simulate one design over that year alone."""
     return summarize(system, design, year, sum_year(system, design, year))
@@ -90,11 +98,13 @@ def with_years(system: System, design: Design, metrics: Metrics) -> Metrics:
     if years is None or system.limits.min_share_of_years is None:
         return metrics
 
-    def add_year(total: Array, number: Array) -> tuple[Array, Array]:
+    def judge(number: Array) -> tuple[Array, Array]:
         found = measure_other_year(system, years, design, number)
-        return total + (found.objective - metrics.objective), found.violation
+        return found.objective - metrics.objective, found.violation
 
-    gained, past = lax.scan(add_year, jnp.zeros(()), sizing_numbers(years))
+    gains, past = map_in_chunks(judge, sizing_numbers(years), YEARS_AT_ONCE)
+    # Added one by one: the rounding of a reduction may depend on the batch around it.
+    gained = lax.scan(lambda total, gain: (total + gain, None), jnp.zeros(()), gains)[0]
     assured = jnp.asarray(years.assured_share)
     spared = jnp.sum(assured[1:-1] >= system.limits.min_share_of_years - COUNTED)
     return replace(
@@ -110,6 +120,7 @@ def measure_other_year(system: System, years: Years, design: Design, number: Arr
     return measure_year(priced, design, year)
 
 
+@jax.jit  # so that it is traced once for all the programs of a study
 def summarize(system: System, design: Design, year: Conditions, totals: Totals) -> Metrics:
     """The metrics that follow from a year's sums."""
     money, aim = system.economics, system.objective

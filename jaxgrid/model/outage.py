@@ -7,15 +7,17 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxgrid.engine.chunks import in_chunks
+from jaxgrid.engine.chunks import in_chunks, map_in_chunks
+from jaxgrid.engine.loop import fold
 from jaxgrid.model.design import Design
 from jaxgrid.model.dispatch import State, step
-from jaxgrid.model.plant import TINY_KW, build_plant
+from jaxgrid.model.plant import TINY_KW, Plant, build_plant
 from jaxgrid.model.resources import Conditions
 from jaxgrid.model.system import HOURS_PER_YEAR, Outage, System
 from jaxgrid.model.year import trace_year
 
 DESIGNS_AT_ONCE = 64  # each holds several arrays as long as the year
+STEPS_AT_ONCE = 2**21  # over the outages that run side by side, since each has its own copy of the series
 
 
 class Rides(NamedTuple):
@@ -29,8 +31,7 @@ class Rides(NamedTuple):
 def ride_out(system: System, outage: Outage, design: Design, year: Conditions) -> Rides:
     """Run all the outages side by side. Those that pass the year's end go on into its beginning."""
     per_hour = len(year.load_kw) // HOURS_PER_YEAR
-    before = jax.tree.map(lambda series: series[::per_hour], trace_year(system, design, year)[0])
-    zeros = jnp.zeros(HOURS_PER_YEAR)
+    before = jax.tree.map(lambda series: series[::per_hour], trace_year(system, design, year).states)
     left = replace(
         design,
         pv_kw=outage.pv * design.pv_kw,
@@ -38,29 +39,28 @@ def ride_out(system: System, outage: Outage, design: Design, year: Conditions) -
         battery_kwh=outage.battery * design.battery_kwh,
     )
     plant = build_plant(system, left)
-    first = State(
-        outage.battery * before.stored_kwh,
-        None if plant.stop_kwh is None else before.running,
-        None if outage.tank_litres is None else zeros + outage.tank_litres,
-    )
+    steps = len(outage.steps)
     critical = Conditions(outage.critical_share * year.load_kw, year.pv_per_kw, year.wind_per_kw)
-    twice = jax.tree.map(lambda series: jnp.tile(series.reshape(-1, per_hour).T, 2), critical)
+    wrapped = jax.tree.map(lambda series: jnp.concatenate([series, series[:steps]]), critical)
 
-    def fetch(number: Array) -> Conditions:
-        hour, part = jnp.divmod(number, per_hour)
-        return jax.tree.map(lambda series: lax.dynamic_slice(series, (part, hour), (1, HOURS_PER_YEAR))[0], twice)
+    def ride(start: tuple[Array, State]) -> Rides:
+        hour, state = start
+        first = State(
+            outage.battery * state.stored_kwh, None if plant.stop_kwh is None else state.running, outage.tank_litres
+        )
+        during = jax.tree.map(lambda series: lax.dynamic_slice_in_dim(series, hour * per_hour, steps), wrapped)
+        (_, unmet_kw), survived, _ = fold(_endure, (plant, outage.generator), (first, 0.0), during)
+        return Rides(state.stored_kwh, survived, unmet_kw)
 
-    # Each step's inputs are fetched a step ahead: an index inside the step would stop it being vectorised.
-    def advance(carry: tuple[State, Conditions, Array, Array], number: Array) -> tuple[tuple, None]:
-        state, now, survived, unmet_kw = carry
-        state, flows = step(plant, state, now._replace(generator_up=outage.generator))
-        unmet_kw += flows.unmet_kw
-        return (state, fetch(number + 1), survived + (unmet_kw < TINY_KW), unmet_kw), None
+    return map_in_chunks(ride, (jnp.arange(HOURS_PER_YEAR), before), max(STEPS_AT_ONCE // steps, 1))
 
-    *_, survived, unmet_kw = lax.scan(
-        jax.checkpoint(advance), (first, fetch(outage.steps[0]), zeros, zeros), outage.steps
-    )[0]
-    return Rides(before.stored_kwh, survived, unmet_kw)
+
+def _endure(constants: tuple[Plant, Array], held: tuple[State, Array], now: Conditions) -> tuple[tuple, Array]:
+    """It holds the state and the load unmet so far, and gains 1 for each step before there is any."""
+    (plant, generator_up), (state, unmet_kw) = constants, held
+    state, flows = step(plant, state, now._replace(generator_up=generator_up))
+    unmet_kw += flows.unmet_kw
+    return (state, unmet_kw), jnp.where(unmet_kw < TINY_KW, 1.0, 0.0)
 
 
 @in_chunks(DESIGNS_AT_ONCE)

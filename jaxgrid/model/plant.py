@@ -16,7 +16,7 @@ class Bank(NamedTuple):
     floor_kwh: Array
     ceiling_kwh: Array
     discharge_kw: Array
-    charge_kw: Array
+    intake_kw: Array  # the most that it can charge, as a negative flow
     kept: Array  # share of its energy left after one step's self-discharge
     given_per_kwh: Array  # kW over one step from each stored kWh
     taken_per_kwh: Array  # kW over one step to store one kWh
@@ -27,6 +27,7 @@ class Bank(NamedTuple):
 class Genset(NamedTuple):
     size_kw: Array
     min_kw: Array  # with every unit running
+    start_above_kw: Array  # 0, or infinite where there is no generator to start
     litres_per_kw: Array  # over one step
     idle_litres: Array  # over one step, with every unit running
     unit_share: Array | None  # of the whole, for one of several units
@@ -83,7 +84,7 @@ def _bank(system: System, size_kwh: Array) -> Bank:
         floor_kwh=battery.min_soc * size_kwh,
         ceiling_kwh=battery.max_soc * size_kwh,
         discharge_kw=battery.discharge_rate * size_kwh,
-        charge_kw=battery.charge_rate * size_kwh,
+        intake_kw=-battery.charge_rate * size_kwh,
         kept=(1 - battery.self_discharge_per_hour) ** hours,
         given_per_kwh=battery.discharge_efficiency / hours,
         taken_per_kwh=1 / (battery.charge_efficiency * hours),
@@ -97,9 +98,16 @@ def _genset(system: System, size_kw: Array) -> Genset:
     return Genset(
         size_kw=size_kw,
         min_kw=generator.min_load * size_kw,
+        start_above_kw=jnp.where(size_kw > 0, 0, jnp.inf),
         litres_per_kw=generator.fuel_per_kwh * hours,
         idle_litres=generator.fuel_per_rated_kwh * size_kw * hours,
-        unit_share=None if generator.units is None else 1 / generator.units,
+        unit_share=None if generator.units is None else _unit_share(generator.units),
         units_per_kw=None if generator.units is None else generator.units / jnp.maximum(size_kw, TINY_KW),
         ramp_per_kw=None if system.smoothing is None else 1 / (system.smoothing * system.load.peak_kw),
     )
+
+
+def _unit_share(units: Array) -> Array:
+    """Rounded up where all the units would otherwise come to less than 1."""
+    share = 1 / jnp.asarray(units, float)
+    return jnp.where(share * units < 1, share * (1 + jnp.finfo(share.dtype).eps), share)

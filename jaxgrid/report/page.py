@@ -1,16 +1,19 @@
 """report.html: one page that needs no script and no network."""
 
+from collections.abc import Callable
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from uuid import uuid4
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from jaxgrid import __version__
 from jaxgrid.report import words
+from jaxgrid.report.blocks import Chart
 from jaxgrid.report.contents import contents, subject
 from jaxgrid.report.figures import page_image
-from jaxgrid.studies.folder import REPORT, claimed, refuse_existing, text_writer, write_files
+from jaxgrid.studies.folder import write_page
 from jaxgrid.studies.result import Result
 
 SIGNATURE = b'<meta name="generator" content="jaxgrid '
@@ -18,12 +21,7 @@ SIGNATURE = b'<meta name="generator" content="jaxgrid '
 
 def write_report(result: Result, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
     """Draw `result` as report.html in `folder`, and return the file's path."""
-    folder = Path(folder)
-    with claimed(folder):
-        if not overwrite:
-            refuse_existing(folder, [REPORT])
-        write_files(folder, {REPORT: text_writer(_render(result))})
-    return folder / REPORT
+    return write_page(partial(_render, result), Path(folder), overwrite=overwrite)
 
 
 def is_report(path: Path) -> bool:
@@ -35,7 +33,19 @@ def is_report(path: Path) -> bool:
         return False
 
 
-def _render(result: Result) -> str:
+def render_share(result: Result, share: int, shares: int) -> tuple[list[str], dict[int, str]]:
+    """The page's text between its images and, by their place, one of so many shares of the images."""
+    gap, charts = uuid4().hex, []
+
+    def leave_gap(chart: Chart) -> str:
+        charts.append(chart)
+        return gap
+
+    texts = _render(result, leave_gap).split(gap)
+    return texts, {place: page_image(result, charts[place]) for place in range(share, len(charts), shares)}
+
+
+def _render(result: Result, image: Callable[[Chart], str] | None = None) -> str:
     templates = Environment(
         loader=PackageLoader("jaxgrid.report", "."), autoescape=True, trim_blocks=True, undefined=StrictUndefined
     )
@@ -44,6 +54,6 @@ def _render(result: Result) -> str:
         subject=subject(result),
         synthetic=words.synthetic_notice(result.scenario),
         sections=contents(result),
-        image=partial(page_image, result),
+        image=image or partial(page_image, result),
         version=__version__,
     )

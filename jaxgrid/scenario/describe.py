@@ -3,16 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
-import jax
 import numpy as np
 
-from jaxgrid.engine.devices import map_rows
+from jaxgrid.engine.devices import call_once
 from jaxgrid.inputs.schema import LOCAL_KEYS
 from jaxgrid.inputs.settings import has_resource
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.design import SIZES
-from jaxgrid.model.resources import Conditions, conditions
-from jaxgrid.model.system import HOURS_PER_YEAR, System
+from jaxgrid.model.resources import conditions
+from jaxgrid.model.system import HOURS_PER_YEAR
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import ranges, size_key
 from jaxgrid.scenario.system import build_system
@@ -65,15 +64,10 @@ def _yields(scenario: Scenario) -> dict[str, float]:
         return {}
     if site.load_kw is None:  # any load will do
         site = replace(site, load_kw=np.ones(HOURS_PER_YEAR * 60 // site.step_minutes))
-    with jax.enable_x64(True):
-        year = map_rows(_conditions, build_system(scenario.settings, site), np.zeros(1))
+    year = call_once(conditions, scenario.system if site is scenario.site else build_system(scenario.settings, site))
     means = {name: getattr(year, f"{name}_per_kw").mean() for name in sources}
     yields = {f"{name}_kwh_per_kw": mean * HOURS_PER_YEAR for name, mean in means.items()}
     return yields | {f"{name}_capacity_factor": mean for name, mean in means.items()}
-
-
-def _conditions(system: System, _: Any) -> Conditions:
-    return jax.tree.map(lambda series: series[None], conditions(system))
 
 
 def defaults_to_replace(scenario: Scenario) -> dict[str, Any]:

@@ -10,14 +10,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import jax
 import numpy as np
 
+from jaxgrid.engine.capacity import capacity
+from jaxgrid.engine.chunks import even_width
 from jaxgrid.errors import InputError
 from jaxgrid.model.design import Design
-from jaxgrid.model.metrics import Metrics
+from jaxgrid.model.metrics import Metrics, years_of_work
 from jaxgrid.model.system import HOURS_PER_YEAR
 from jaxgrid.optimizers.driver import Score, run
 from jaxgrid.studies.cluster import Job, Records, connected
 from jaxgrid.studies.optimum import Progress, checked_seed, whole_number
-from jaxgrid.studies.search import Method, Problems
+from jaxgrid.studies.problems import Problems
+from jaxgrid.studies.search import Method
 from jaxgrid.studies.settle import Settled
 from jaxgrid.studies.simulate import design_summary
 from jaxgrid.studies.store import Store
@@ -26,9 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_ROWS = 250_000
-YEARS_PER_CORE = 1_000_000  # in one chunk: some seconds of work, which is all that an interruption loses
 SERIES_VALUES = 256 * HOURS_PER_YEAR  # in one chunk, were each row to work out a series of its own
-ACCELERATOR_FACTOR = 16  # on both, as it wants a far wider batch
 
 
 class Group(NamedTuple):
@@ -122,7 +123,7 @@ def nested(record: dict[str, Any]) -> dict[str, Any]:
 def _jobs(group: Group, done: np.ndarray, chunk_size: int | None) -> Iterator[Job]:
     """Chunks of one width, the last filled with repeats, so that one compilation serves all, resumed or not."""
     count = len(group.rows)
-    width = min(chunk_size, count) if chunk_size else _even_width(count, _widest(group))
+    width = min(chunk_size, count) if chunk_size else even_width(count, _widest(group))
     left = np.flatnonzero(~done[group.rows])
     for start in range(0, len(left), width):
         own = left[start : start + width]
@@ -131,21 +132,11 @@ def _jobs(group: Group, done: np.ndarray, chunk_size: int | None) -> Iterator[Jo
 
 
 def _widest(group: Group) -> int:
-    factor = 1 if jax.default_backend() == "cpu" else ACCELERATOR_FACTOR
     system = group.problems.common.system
-    # Limits on outages and on other years multiply the work of scoring a design.
-    years = len(system.years.assured_share) if system.years else 1
-    years += len(system.outage.steps) if system.outage else 0
-    rows = factor * YEARS_PER_CORE // (group.years * years) * jax.local_device_count()
+    rows = int(capacity().chunk_rows / (group.years * years_of_work(system))) * jax.local_device_count()
     if group.problems.own:
-        rows = min(rows, factor * SERIES_VALUES // len(system.series.load_kw))
+        rows = min(rows, capacity().own_series * SERIES_VALUES // len(system.series.load_kw))
     return max(rows, 1)
-
-
-def _even_width(count: int, widest: int) -> int:
-    """The least width that needs no more chunks than `widest` does."""
-    chunks = -(-count // widest)
-    return -(-count // chunks)
 
 
 def _run_here(jobs: Iterable[Job]) -> Iterator[tuple[np.ndarray, Records]]:

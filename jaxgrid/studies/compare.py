@@ -21,8 +21,9 @@ from jaxgrid.studies.cluster import Records
 from jaxgrid.studies.folder import Writer, table_files, text_writer
 from jaxgrid.studies.latex import summary_table
 from jaxgrid.studies.optimum import MOST_ITERATIONS, Plan, Progress, checked_method, find_optima
+from jaxgrid.studies.problems import Problem, Problems
 from jaxgrid.studies.result import Result
-from jaxgrid.studies.search import Method, Problem, Problems
+from jaxgrid.studies.search import Method
 from jaxgrid.studies.store import identify, open_store
 
 if TYPE_CHECKING:

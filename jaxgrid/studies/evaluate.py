@@ -10,7 +10,7 @@ from jaxgrid.engine.devices import is_tracing, map_batches
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.fields import LARGEST
 from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
-from jaxgrid.model.metrics import Metrics, measure
+from jaxgrid.model.metrics import Metrics, measure, years_of_work
 from jaxgrid.model.system import System
 from jaxgrid.scenario.scenario import Scenario, require_scenario
 
@@ -36,7 +36,7 @@ def evaluate(scenario: Scenario, designs: Design, *, smooth: bool = False) -> Me
         lambda leaf: (leaf if leaf.shape == shape else numpy.broadcast_to(leaf, shape)).ravel(), designs
     )
     system = scenario.system.smoothed() if smooth else scenario.system
-    metrics = measure_rows(system, rows) if tracing else map_batches(measure_rows, system, rows)
+    metrics = measure_rows(system, rows) if tracing else map_batches(measure_rows, system, rows, years_of_work(system))
     return metrics if len(shape) == 1 else jax.tree.map(lambda leaf: leaf.reshape(shape)[()], metrics)
 
 

@@ -102,6 +102,15 @@ def write_files(folder: Path, writers: Mapping[str, Writer]) -> None:
             draft.unlink(missing_ok=True)
 
 
+def write_page(draw: Callable[[], str], folder: Path, *, overwrite: bool) -> Path:
+    """Write what `draw` gives as the folder's report, and return its path."""
+    with claimed(folder):
+        if not overwrite:
+            refuse_existing(folder, [REPORT])
+        write_files(folder, {REPORT: text_writer(draw())})
+    return folder / REPORT
+
+
 def text_writer(text: str) -> Writer:
     return lambda path: path.write_text(text, encoding="utf-8", errors="backslashreplace")
 

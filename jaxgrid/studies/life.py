@@ -7,15 +7,15 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from jaxgrid.engine.devices import call_once
 from jaxgrid.inputs.resilience import Ageing
 from jaxgrid.model.design import Design
 from jaxgrid.model.economics import COMPONENTS, WHOLE, Costs, capital_recovery, component_costs, renewal_factors
 from jaxgrid.model.metrics import Metrics, summarize, violations, with_survival
 from jaxgrid.model.resources import conditions
 from jaxgrid.model.system import System
-from jaxgrid.model.year import sum_year, trace_year
+from jaxgrid.model.year import trace_year
 from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.studies.simulate import map_design
 
 PV, BATTERY = COMPONENTS.index("pv"), COMPONENTS.index("battery")
 FIGURES = ("lpsp", "capacity_shortage", "renewable_fraction", "excess_ratio", "fuel_litres", "co2_kg", "unmet_kwh")
@@ -74,7 +74,7 @@ def life_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict
             pv=float((1 - ageing.pv_degradation) ** (start - wear.installed[PV])),
             battery=float(1 - allowed_fade * wear.used[1, BATTERY]),
         )
-        lived = map_design(_live, (system, age), design)
+        lived = call_once(_live, system, age, design)
         cycles = weighted_cycles(lived.soc, ageing.depth_exponent)
         rates = np.array([1 / lived.costs.life_years, np.zeros(len(COMPONENTS))])
         rates[1, BATTERY] = _fade(ageing, cycles) / allowed_fade if design.battery_kwh else 0
@@ -89,7 +89,7 @@ def life_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict
 
     table = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     discount = (1 + system.economics.interest_rate) ** -table["year"].astype(float)
-    owning = map_design(_owning_cost, (system, prices, wear.lives(), float(lived.metrics.acc)), design)
+    owning = call_once(_owning_cost, system, prices, wear.lives(), float(lived.metrics.acc))
     npc = owning + discount @ table["running_cost"]
     served_kwh = discount @ (table["load_kwh"] - table["unmet_kwh"])
     first = next((row for row in rows if not row["feasible"]), None)
@@ -120,22 +120,20 @@ def _fade(ageing: Ageing, cycles: float) -> float:
     return ageing.calendar_fade + ageing.cycle_fade * cycles
 
 
-def _live(common: tuple[System, Age], design: Design) -> Lived:
+def _live(system: System, age: Age, design: Design) -> Lived:
     """The aged design runs, and the design as bought is paid for."""
-    system, age = common
     year = conditions(system)
     year = year._replace(load_kw=age.load * year.load_kw, pv_per_kw=age.pv * year.pv_per_kw)
     aged = replace(design, battery_kwh=age.battery * design.battery_kwh)
-    totals = sum_year(system, aged, year)
+    totals, states, *_ = trace_year(system, aged, year)
     metrics = with_survival(system, aged, year, summarize(system, design, year, totals))
-    soc = trace_year(system, aged, year)[0].stored_kwh / jnp.where(aged.battery_kwh > 0, aged.battery_kwh, 1)
+    soc = states.stored_kwh / jnp.where(aged.battery_kwh > 0, aged.battery_kwh, 1)
     costs = component_costs(system, design, totals)
     return Lived(metrics, violations(system, metrics.to_dict()), costs, year.load_kw.sum() * system.step_hours, soc)
 
 
-def _owning_cost(common: tuple[System, Array, Array, Array], _: Design) -> Array:
+def _owning_cost(system: System, prices: Array, lives: Array, acc: Array) -> Array:
     """The present cost of buying and replacing, by the scenario's own method with each component's mean life."""
-    system, prices, lives, acc = common
     money = system.economics
     replacement, salvage = renewal_factors(system, lives / money.project_years)
     return (acc + prices @ (replacement - salvage)) / capital_recovery(money.interest_rate, money.project_years)

@@ -7,10 +7,14 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
+from jaxgrid.engine.capacity import capacity
+from jaxgrid.engine.compiling import rehearsal
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.optimizers.base import Factory
-from jaxgrid.optimizers.driver import Best, Score
-from jaxgrid.studies.search import Method, Outcome, Problems, run_searches
+from jaxgrid.optimizers.driver import Score
+from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.studies.problems import Problem, Problems
+from jaxgrid.studies.search import Lead, Method, Outcome, run_searches
 from jaxgrid.studies.settle import Settled, settle, settling_years
 
 Progress = Callable[[str, int, int], None]
@@ -38,6 +42,7 @@ MOST_ITERATIONS = 1_000_000
 class Plan(NamedTuple):
     method: Method
     effort: str | None  # None is no refinement
+    spare_runs: int = 1  # the refinement makes this many times its usual runs
 
     @classmethod
     def of(cls, optimizer: str | Factory, population: int, iterations: int, refine: bool, effort: str) -> "Plan":
@@ -46,7 +51,10 @@ class Plan(NamedTuple):
         return cls(checked_method(optimizer, population, iterations), effort if refine else None)
 
     def refinement(self, dimensions: int) -> Refinement | None:
-        return None if self.effort is None else EFFORTS[self.effort][dimensions > 4]
+        if self.effort is None:
+            return None
+        usual = EFFORTS[self.effort][dimensions > 4]
+        return usual._replace(runs=usual.runs * self.spare_runs)
 
 
 class Optimum(NamedTuple):
@@ -57,23 +65,36 @@ class Optimum(NamedTuple):
     stages: dict[str, tuple[np.ndarray, Score]]  # "search" and "refine": years so far, and the best so far
 
 
+def find_optimum(scenario: Scenario, plan: Plan, seed: int, progress: Progress | None = None) -> Optimum:
+    """For one scenario. Unless outages or years fill it, most of a GPU is idle, so it refines with more runs."""
+    if scenario.system.outage is None and scenario.system.years is None:
+        plan = plan._replace(spare_runs=capacity().spare_runs)
+    return find_optima(Problems.of([Problem.of(scenario)]), plan, np.array([seed]), progress)
+
+
 def find_optima(problems: Problems, plan: Plan, seeds: np.ndarray, progress: Progress | None = None) -> Optimum:
     """The best design of each problem. A row's answer does not depend on the rows beside it."""
+    with rehearsal():
+        _run_stages(problems, plan, seeds, None)
+    return _run_stages(problems, plan, seeds, progress)
+
+
+def _run_stages(problems: Problems, plan: Plan, seeds: np.ndarray, progress: Progress | None) -> Optimum:
     count, dimensions = problems.size, len(problems.common.space.names)
     report = progress or (lambda *_: None)
     if not dimensions:
         return Optimum(settle(problems, np.zeros((count, 1, 0)), improve=False), settling_years(1, 0), {})
     report("Searching", 0, 3)
-    first = run_searches(problems, plan.method, seeds)
-    stages = {"search": (np.cumsum(first.batch_sizes[0], dtype=np.int64), first.curve)}
+    first, sizes = run_searches(problems, plan.method, seeds)
+    stages = {"search": (np.cumsum(sizes, dtype=np.int64), first.curve)}
     finalists, years = first.indices[:, None], int(stages["search"][0][-1])
 
     if refinement := plan.refinement(dimensions):
         report("Refining", 1, 3)
         if problems.common.system.years is not None:  # each design then costs a hundred years or more
             refinement = refinement._replace(generations=refinement.generations // 2)
-        second = _refine(problems, refinement, seeds, first.best)
-        stages["refine"] = (years + refinement.runs * np.cumsum(second.batch_sizes[0, 0]), _best_curve(first, second))
+        second, sizes = _refine(problems, refinement, seeds, first)
+        stages["refine"] = (years + refinement.runs * np.cumsum(sizes), _best_curve(first, second))
         years = int(stages["refine"][0][-1])
         bests = jax.tree.map(lambda a, b: np.concatenate([a[:, None], b], 1), first[:2], second[:2])
         order = np.lexsort((bests[0].fitness, bests[0].violation), axis=1)
@@ -104,14 +125,16 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
     return int(value)
 
 
-def _refine(problems: Problems, refinement: Refinement, seeds: np.ndarray, best: Best) -> Outcome:
+def _refine(
+    problems: Problems, refinement: Refinement, seeds: np.ndarray, first: Outcome
+) -> tuple[Outcome, np.ndarray]:
     """Each leaf of the outcome has the shape (problems, runs, ...)."""
     owner, number = np.divmod(np.arange(problems.size * refinement.runs), refinement.runs)
-    leads = jax.tree.map(lambda leaf: leaf[owner], best)
-    leads.fitness[number > 0] = np.inf
+    leads = jax.tree.map(lambda leaf: leaf[owner], Lead(first.best, first.scale))
+    leads.best.fitness[number > 0] = np.inf
     method = Method("de", refinement.population, refinement.generations + 1)
-    outcome = run_searches(problems.take(owner), method, np.asarray(seeds)[owner], number + 1, leads)
-    return jax.tree.map(lambda leaf: leaf.reshape(problems.size, refinement.runs, *leaf.shape[1:]), outcome)
+    outcome, sizes = run_searches(problems.take(owner), method, np.asarray(seeds)[owner], number + 1, leads)
+    return jax.tree.map(lambda leaf: leaf.reshape(problems.size, refinement.runs, *leaf.shape[1:]), outcome), sizes
 
 
 def _best_curve(first: Outcome, second: Outcome) -> Score:

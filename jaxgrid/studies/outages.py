@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from jaxgrid.engine.devices import call_once
 from jaxgrid.inputs.resilience import SURVIVAL_HOURS
 from jaxgrid.model.design import Design
 from jaxgrid.model.outage import Rides, ride_out
@@ -11,13 +12,13 @@ from jaxgrid.model.resources import conditions
 from jaxgrid.model.system import HOURS_PER_YEAR, Outage, System
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import build_outage
-from jaxgrid.studies.simulate import CALENDAR_START, map_design
+from jaxgrid.studies.simulate import CALENDAR_START
 
 
 def outage_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict[str, Any]]:
     """Its summary and tables."""
     settings, outage = scenario.settings, scenario.settings.outage
-    rides = map_design(_ride_out, (scenario.system, build_outage(settings, outage.hours)), design)
+    rides = call_once(_ride_out, scenario.system, build_outage(settings, outage.hours), design)
     time = CALENDAR_START + np.arange(HOURS_PER_YEAR) * np.timedelta64(1, "h")
     starts = {
         "time": time,
@@ -50,8 +51,8 @@ def outage_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], di
     return summary, tables
 
 
-def _ride_out(common: tuple[System, Outage], design: Design) -> Rides:
-    return ride_out(*common, design, conditions(common[0]))
+def _ride_out(system: System, outage: Outage, design: Design) -> Rides:
+    return ride_out(system, outage, design, conditions(system))
 
 
 def _survival(survived: np.ndarray, hours: np.ndarray) -> np.ndarray:

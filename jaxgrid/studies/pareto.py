@@ -17,9 +17,9 @@ from jaxgrid.scenario.space import Space
 from jaxgrid.studies import front
 from jaxgrid.studies.batch import design_records, nested
 from jaxgrid.studies.nsga import Swarm, evolve
-from jaxgrid.studies.optimum import Plan, Progress, checked_seed, find_optima, whole_number
+from jaxgrid.studies.optimum import Plan, Progress, checked_seed, find_optimum, whole_number
+from jaxgrid.studies.problems import Problem, Problems, rate
 from jaxgrid.studies.result import Result
-from jaxgrid.studies.search import Problem, Problems, rate
 from jaxgrid.studies.settle import Settled
 from jaxgrid.studies.simulate import examine
 from jaxgrid.studies.size import edge_warnings
@@ -101,7 +101,7 @@ def _anchors(scenario: Scenario, plan: Plan, seed: int, progress: Progress) -> t
     positions, years = [], 0
     for stage, each in aims.items():
         progress(stage, 0, 1)
-        optimum = find_optima(Problems.of([Problem.of(each)]), plan, np.array([seed]))
+        optimum = find_optimum(each, plan, seed)
         positions.append(_position(scenario.space, optimum.settled.at(0).design))
         years += optimum.years
     return np.array(positions), years

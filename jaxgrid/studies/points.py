@@ -21,7 +21,7 @@ from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.batch import MOST_ROWS
 from jaxgrid.studies.factors import DESIGN_KEYS, Factor, Level, base_value, value_at
 from jaxgrid.studies.optimum import Progress
-from jaxgrid.studies.search import Problem, Problems
+from jaxgrid.studies.problems import Problem, Problems
 
 BASE = "base"  # in place of a factor's name, for the point where none has moved
 MOST_SITE_VALUES = 2100 * HOURS_PER_YEAR  # steps, over all the different years that one sweep may hold

@@ -14,8 +14,6 @@ import numpy as np
 
 from jaxgrid import __version__
 from jaxgrid.errors import InputError, suggest
-from jaxgrid.scenario.describe import describe
-from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.folder import (
     MANIFEST,
     STUDY,
@@ -31,6 +29,8 @@ from jaxgrid.studies.folder import (
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from jaxgrid.scenario.scenario import Scenario
 
 FORMAT_VERSION = 1
 LIBRARIES = ("jax", "jaxlib", "numpy", "pandas", "pvlib", "scipy")
@@ -58,9 +58,16 @@ class Result:
 
     @classmethod
     def _of(
-        cls, study: str, scenario: Scenario, summary: dict[str, Any], options: dict[str, Any], tables: Mapping[str, Any]
+        cls,
+        study: str,
+        scenario: "Scenario",
+        summary: dict[str, Any],
+        options: dict[str, Any],
+        tables: Mapping[str, Any],
     ) -> Any:
         """A fresh result. Its summary gains the name, the synthetic label and the inputs' warnings."""
+        from jaxgrid.scenario.describe import describe  # only here, so that drawing a result needs no JAX
+
         warnings = [*scenario.warnings, *summary.get("warnings", ())]
         summary = {"name": scenario.name, "synthetic": scenario.synthetic} | summary | {"warnings": warnings}
         return cls(study, plain(summary), plain(describe(scenario)), plain(options), tables)

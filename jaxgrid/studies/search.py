@@ -1,6 +1,11 @@
-"""Many searches as one batch: each row is a problem and a seed."""
+"""Many searches as one batch: each row is a problem and a seed.
 
-from collections.abc import Callable, Sequence
+A search runs in slices of a fraction of a second, so that it can be interrupted. Its state stays on the devices
+from the first to the last, and each slice is queued while the one before it runs.
+"""
+
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -8,54 +13,18 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxgrid.engine.cpu import TILE, VECTOR
-from jaxgrid.engine.devices import map_rows, spread
-from jaxgrid.model.metrics import Metrics, diesel_only, measure
-from jaxgrid.model.resources import conditions
+from jaxgrid.engine.capacity import capacity
+from jaxgrid.engine.chunks import even_width
+from jaxgrid.engine.compiling import Program, finished, is_rehearsal
+from jaxgrid.engine.cpu import TILE
+from jaxgrid.engine.devices import devices_for, evened, fetched, fewest_rows, spread
+from jaxgrid.model.metrics import diesel_only, measure, years_of_work
 from jaxgrid.model.system import System
+from jaxgrid.optimizers import driver
 from jaxgrid.optimizers.base import Factory, Optimizer
-from jaxgrid.optimizers.driver import Best, Score, batch_sizes, run
+from jaxgrid.optimizers.driver import Best, Score
 from jaxgrid.optimizers.registry import build
-from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.scenario.space import Space
-
-
-class Problem(NamedTuple):
-    system: System
-    space: Space
-
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Problem":
-        return cls(scenario.system, scenario.space)
-
-
-class Problems(NamedTuple):
-    """Problems of one structure. What they have in common, above all the series, is held once."""
-
-    common: Problem
-    own: dict[int, np.ndarray]  # by leaf number, the values that differ, with one row for each problem
-    size: int
-
-    @classmethod
-    def of(cls, problems: Sequence[Problem]) -> "Problems":
-        columns = zip(*(jax.tree.leaves(problem) for problem in problems), strict=True)
-        own = {
-            number: np.array(values)
-            for number, values in enumerate(columns)
-            if any(value is not values[0] and not np.array_equal(value, values[0]) for value in values)
-        }
-        return cls(problems[0], own, len(problems))
-
-    def take(self, rows: np.ndarray) -> "Problems":
-        """Those rows, in that order, with repeats allowed. It compiles to the same code as the whole."""
-        return Problems(self.common, {number: values[rows] for number, values in self.own.items()}, len(rows))
-
-    def at(self, row: int) -> Problem:
-        return _completed(self.common, {number: values[row] for number, values in self.own.items()})
-
-    def map(self, function: Callable[..., Any], rows: Any, *static: Any) -> Any:
-        """`function(*static, problem, row)` for each problem and its row of `rows`, over all devices."""
-        return map_rows(_each, self.common, (self.own, rows), function, static)
+from jaxgrid.studies.problems import Problem, Problems, for_each, rate
 
 
 class Method(NamedTuple):
@@ -67,59 +36,148 @@ class Method(NamedTuple):
         return build(self.optimizer, dimensions, self.population, self.iterations)
 
 
+class Lead(NamedTuple):
+    """What a run takes over from an earlier one of its problem."""
+
+    best: Best  # the first agent starts here, if its fitness is finite
+    scale: Any  # of the penalty
+
+
 class Outcome(NamedTuple):
     """One row for each run."""
 
     best: Best
     indices: Any  # its lattice point
     curve: Score
-    batch_sizes: np.ndarray  # designs scored for each entry of the curve
+    scale: Any  # of the penalty
+
+
+@jax.tree_util.register_static
+@dataclass(frozen=True)
+class Batches:
+    """How many designs a run scores. It is stored with its program, so a warm start need not trace the optimizer."""
+
+    first: int
+    later: int
+    count: int
+    first_made: bool  # whether `_begin` has scored the first
+
+    @property
+    def sizes(self) -> np.ndarray:
+        """For each entry of the curve."""
+        return np.append(self.first, np.full(self.count - 1, self.later))
+
+
+class Underway(NamedTuple):
+    state: Any  # the optimizer's
+    best: Best
+    key_data: Array
+    scale: Array
+    batches: Batches
+
+
+class Slicing(NamedTuple):
+    """What is fixed about the slices of a search."""
+
+    method: Method
+    is_led: bool
+    team: int  # devices that share out the candidates of a lone run, which has no other way to use them
+    length: int  # entries of the curve
 
 
 def run_searches(
-    problems: Problems, method: Method, seeds: np.ndarray, streams: np.ndarray | None = None, leads: Best | None = None
-) -> Outcome:
-    """One run for each problem. `streams` tell apart the runs of one seed.
+    problems: Problems, method: Method, seeds: np.ndarray, streams: np.ndarray | None = None, leads: Lead | None = None
+) -> tuple[Outcome, np.ndarray]:
+    """One run for each problem, and the designs scored for each entry of a curve.
 
-    With `leads`, each run's first agent starts there, if its fitness is finite, and the others start unscored.
+    `streams` tell apart the runs of one seed. With `leads`, all agents but the first start unscored.
     """
-    method.build(len(problems.common.space.names))  # refuses a bad method even when its trace is stored
+    optimizer = method.build(len(problems.common.space.names))  # refuses a bad method even when its program is stored
     streams = np.zeros(len(seeds)) if streams is None else streams
-    rows = (np.asarray(seeds, np.uint32), np.asarray(streams, np.uint32), leads)
-    return problems.map(_search, rows, method, problems.size == 1)
+    devices = devices_for(problems.size, 1)
+    own, rows = evened((problems.own, (np.asarray(seeds, np.uint32), np.asarray(streams, np.uint32), leads)), devices)
+    underway = Program(for_each, (_begin, (method,)), devices)(problems.common, (own, rows))
+
+    batches = underway.batches
+    slicing = _slicing(problems, method, leads is not None, batches, devices)
+    # Gradients take the plain scan. An optimizer's path may hang on the last bit of a tan, but the refinement has none.
+    haste = 0 if optimizer.uses_gradient else 1 if leads is None else 2
+    advance = Program(_advance_each, (slicing,), devices * slicing.team, splits_rows=slicing.team == 1, haste=haste)
+    curves = [Score(*underway.best[1:])] * batches.first_made
+    for first in range(batches.first_made, max(batches.count, batches.first_made + 1), slicing.length):
+        underway, indices, curve = advance((problems.common, np.int32(first)), (own, underway))
+        finished(curves[-1:], queued=curve)
+        curves.append(curve)
+        if is_rehearsal():  # every slice is the same program
+            curves.append(Score(*np.zeros((2, problems.size, batches.count))))
+            break
+    best, indices, curves, scale = fetched((underway.best, indices, curves, underway.scale), problems.size)
+    curve = Score._make(np.column_stack(parts)[:, : batches.count] for parts in zip(*curves, strict=True))
+    return Outcome(best, indices, curve, scale), batches.sizes
 
 
-def rate(problem: Problem, indices: Array) -> Metrics:
-    """The metrics at a batch of lattice points."""
-    year = conditions(problem.system)
-    return jax.vmap(lambda point: measure(problem.system, problem.space.design(point), year))(indices)
+def _slicing(problems: Problems, method: Method, is_led: bool, batches: Batches, devices: int) -> Slicing:
+    cost = years_of_work(problems.common.system)
+    team = devices_for(batches.later, fewest_rows(cost, 2 * TILE)) if problems.size == 1 else 1
+    round_cost = -(-problems.size // devices) * batches.later * cost / team
+    longest = int(np.clip(capacity().slice_rows / round_cost, 1, capacity().slice_rounds))
+    return Slicing(method, is_led, team, even_width(max(batches.count - batches.first_made, 1), longest))
 
 
-def _search(method: Method, alone: bool, problem: Problem, row: Any) -> Outcome:
+def _begin(method: Method, problem: Problem, row: tuple[Array, Array, Lead | None]) -> Underway:
     seed, stream, lead = row
-    optimizer = method.build(len(problem.space.names))
+    optimizer = _optimizer(method, problem, lead is not None)
     key = jax.random.fold_in(jax.random.key(seed), stream)
-    scale = _penalty_scale(problem.system)
-    rows_per_device = 2 * TILE if problem.system.years is None else VECTOR + 1  # a single vector runs slowly
+    state = optimizer.init(jax.random.fold_in(key, 0))
+    if lead is None:
+        scale = _penalty_scale(problem.system)
+    else:
+        leader, scale = lead
+        position = state.position.at[0].set(jnp.where(jnp.isfinite(leader.fitness), leader.position, state.position[0]))
+        state = state._replace(position=position, fitness=state.fitness.at[0].set(leader.fitness))
+    sizes = driver.batch_sizes(optimizer, method.iterations)
+    # Only the named optimizers are known to meet the terms on which `resume` can start a run.
+    batches = Batches(sizes[0], sizes[-1], len(sizes), bool(optimizer.start) and not isinstance(method.optimizer, str))
+    best = driver.nothing_yet(len(problem.space.names))
+    if batches.first_made:
+        state, best = driver.started(optimizer, partial(_score, problem, scale, 1), state)
+    return Underway(state, best, jax.random.key_data(key), scale, batches)
 
-    def score(positions: Array) -> Score:
-        indices = problem.space.indices(positions)
-        # A lone run has no other way to use more than one device.
-        metrics = spread(rate, problem, indices, rows_per_device) if alone else rate(problem, indices)
-        penalty = problem.system.objective.penalty * metrics.violation + (metrics.violation > 0)
-        return Score(metrics.objective + scale * penalty, metrics.violation)
 
-    def gradient(positions: Array) -> Array:
-        return jax.vmap(jax.grad(smooth_fitness, 2), (None, None, 0))(problem, scale, positions)
+def _advance_each(slicing: Slicing, common: tuple[Problem, Array], rows: Any) -> Any:
+    problem, first = common
+    return for_each(_advance, (slicing, first), problem, rows)
 
-    state = None
-    if lead is not None:
-        optimizer, state = optimizer._replace(start=None), optimizer.init(jax.random.fold_in(key, 0))
-        position = state.position.at[0].set(jnp.where(jnp.isfinite(lead.fitness), lead.position, state.position[0]))
-        state = state._replace(position=position, fitness=state.fitness.at[0].set(lead.fitness))
-    best, curve, _ = run(optimizer, score, key, method.iterations, gradient, state)
-    sizes = np.array(batch_sizes(optimizer, method.iterations), np.int32)
-    return Outcome(best, problem.space.indices(best.position), curve, sizes)
+
+def _advance(slicing: Slicing, first: Array, problem: Problem, underway: Underway) -> tuple[Underway, Array, Score]:
+    """The run after a slice from that entry, the lattice point of its best, and the slice's curve."""
+    state, best, key_data, scale, batches = underway
+    best, curve, state = driver.resume(
+        _optimizer(slicing.method, problem, slicing.is_led),
+        partial(_score, problem, scale, slicing.team),
+        jax.random.wrap_key_data(key_data),
+        (state, best),
+        first + jnp.arange(slicing.length),
+        batches.count,
+        partial(jax.vmap(jax.grad(smooth_fitness, 2), (None, None, 0)), problem, scale),
+        may_start=not batches.first_made,
+    )
+    return underway._replace(state=state, best=best), problem.space.indices(best.position), curve
+
+
+def _optimizer(method: Method, problem: Problem, is_led: bool) -> Optimizer:
+    optimizer = method.build(len(problem.space.names))
+    # As a jit, `ask` is traced once for the count of its candidates and for the slices.
+    return optimizer._replace(
+        ask=jax.jit(optimizer.ask) if isinstance(method.optimizer, str) else optimizer.ask,
+        start=None if is_led else optimizer.start,
+    )
+
+
+def _score(problem: Problem, scale: Array, team: int, positions: Array) -> Score:
+    metrics = spread(rate, problem, problem.space.indices(positions), team)
+    penalty = problem.system.objective.penalty * metrics.violation + (metrics.violation > 0)
+    return Score(metrics.objective + scale * penalty, metrics.violation)
 
 
 def smooth_fitness(problem: Problem, scale: Array, position: Array) -> Array:
@@ -133,15 +191,3 @@ def _penalty_scale(system: System) -> Array:
     """The objective of diesel alone, so that the penalty suits any currency and size."""
     objective = measure(*diesel_only(system)).objective
     return jnp.where(objective > 0, objective, 1)
-
-
-def _each(function: Callable[..., Any], static: tuple[Any, ...], common: Problem, rows: Any) -> Any:
-    def one(row: Any) -> Any:
-        return function(*static, _completed(common, row[0]), row[1])
-
-    return jax.vmap(one)(rows)
-
-
-def _completed(common: Problem, own: dict[int, Any]) -> Problem:
-    leaves, structure = jax.tree.flatten(common)
-    return jax.tree.unflatten(structure, [own.get(number, leaf) for number, leaf in enumerate(leaves)])

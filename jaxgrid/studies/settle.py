@@ -14,7 +14,7 @@ from jax import Array
 from jaxgrid.model.design import Design
 from jaxgrid.model.metrics import Metrics
 from jaxgrid.optimizers.driver import Score, best_of
-from jaxgrid.studies.search import Problem, Problems, rate
+from jaxgrid.studies.problems import Problem, Problems, rate
 
 NUDGES = (1, 4, 32, 256)  # lattice steps
 

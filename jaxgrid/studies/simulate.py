@@ -1,15 +1,16 @@
 """One design in full detail, in float64."""
 
-from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
-from jaxgrid.engine.devices import map_rows
+from jaxgrid.engine.devices import call_once
 from jaxgrid.errors import InputError
-from jaxgrid.model.design import DISPATCH_SETTINGS, Design
+from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
 from jaxgrid.model.dispatch import Flows, State
 from jaxgrid.model.economics import Costs, component_costs
 from jaxgrid.model.metrics import (
@@ -24,8 +25,8 @@ from jaxgrid.model.metrics import (
 )
 from jaxgrid.model.plant import dispatch_settings, load_following
 from jaxgrid.model.resources import Conditions, conditions
-from jaxgrid.model.system import System
-from jaxgrid.model.year import sum_year, trace_year
+from jaxgrid.model.system import Inverter, System
+from jaxgrid.model.year import Trace, trace_year
 from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.scenario.space import unit_sizes
 from jaxgrid.studies import ledger
@@ -74,6 +75,11 @@ class Detail(NamedTuple):
     last: State
 
 
+class Baseline(NamedTuple):
+    metrics: Metrics
+    costs: Costs
+
+
 def simulate(scenario: Scenario, design: Design) -> DesignResult:
     """Run one design through the year in float64, keeping every step, each cost and the comparison with diesel."""
     require_scenario(scenario)
@@ -84,7 +90,7 @@ def simulate(scenario: Scenario, design: Design) -> DesignResult:
 def examine(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict[str, Any]]:
     """The summary and tables of one design."""
     design, system = single_design(scenario, design), scenario.system
-    own, diesel = map_design(_beside_diesel, system, design)
+    own, diesel = run_in_detail(system, design)
     hourly, costs = _hourly(scenario, design, own), ledger.cost_table(own.costs, own.metrics)
     cash = ledger.cash_flow(system, own.costs, own.metrics)
     cash["diesel_only"] = ledger.cash_flow(system, diesel.costs, diesel.metrics)["total"]
@@ -117,29 +123,27 @@ def design_summary(system: System, design: Design, metrics: Metrics) -> dict[str
     return {"design": spelt, "metrics": metrics.to_dict(), "feasible": bool(metrics.violation == 0)}
 
 
-def map_design(function: Callable[[Any, Design], Any], common: Any, design: Design) -> Any:
-    """`function(common, design)` for one design, compiled and in float64. Pass a module-level function."""
-    with jax.enable_x64(True):
-        rows = jax.tree.map(lambda value: np.array([value]), design)
-        return jax.tree.map(lambda leaf: leaf[0], map_rows(_in_turn, common, rows, function))
+def run_in_detail(system: System, design: Design) -> tuple[Detail, Baseline]:
+    """Every step of the design's year, and the figures of diesel alone."""
+    return call_once(_beside_diesel, system, design)
 
 
-def _in_turn(function: Callable[[Any, Design], Any], common: Any, designs: Design) -> Any:
-    return jax.lax.map(partial(function, common), designs)
+def _beside_diesel(system: System, design: Design) -> tuple[Detail, Baseline]:
+    """The two run in turn through the same code, which is then compiled once."""
+    year, (bare, generator) = conditions(system), diesel_only(system)
+    generator = replace(design, **{name: getattr(generator, name) for name in SIZES.values()})
 
+    def run(case: tuple[Inverter, Design]) -> tuple[Metrics, Costs, Trace]:
+        priced, design = system._replace(inverter=case[0]), case[1]
+        trace = trace_year(priced, design, year)
+        return summarize(priced, design, year, trace.totals), component_costs(priced, design, trace.totals), trace
 
-def _beside_diesel(system: System, design: Design) -> tuple[Detail, Detail]:
-    def detail(system: System, design: Design) -> Detail:
-        year = conditions(system)
-        totals = sum_year(system, design, year)
-        metrics = with_survival(system, design, year, summarize(system, design, year, totals))
-        if system.years is not None:  # as a batch of one, which takes the fast time loop
-            batch = jax.tree.map(lambda leaf: leaf[None], (design, metrics))
-            metrics = jax.tree.map(lambda leaf: leaf[0], jax.vmap(partial(with_years, system))(*batch))
-        costs = component_costs(system, design, totals)
-        return Detail(metrics, violations(system, metrics.to_dict()), costs, year, *trace_year(system, design, year))
-
-    return detail(system, design), detail(*diesel_only(system))
+    cases = jax.tree.map(lambda *pair: jnp.stack(pair), (system.inverter, design), (bare.inverter, generator))
+    both = jax.lax.map(run, cases)
+    (metrics, costs, trace), diesel = (jax.tree.map(itemgetter(row), both) for row in range(2))
+    metrics = with_years(system, design, with_survival(system, design, year, metrics))
+    own = Detail(metrics, violations(system, metrics.to_dict()), costs, year, trace.states, trace.flows, trace.last)
+    return own, Baseline(*diesel[:2])
 
 
 def _hourly(scenario: Scenario, design: Design, detail: Detail) -> dict[str, np.ndarray]:

@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from jaxgrid.engine.compiling import rehearsal
 from jaxgrid.errors import InputError
 from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design, given_fields
 from jaxgrid.model.metrics import OPEN_LIMITS
 from jaxgrid.model.plant import load_following
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.registry import name_of
+from jaxgrid.scenario.describe import describe
 from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.scenario.space import Space, scenario_key
-from jaxgrid.studies.optimum import Optimum, Plan, Progress, checked_seed, find_optima
+from jaxgrid.studies.optimum import Optimum, Plan, Progress, checked_seed, find_optimum
 from jaxgrid.studies.robust import robust_summary, robust_warnings, survival_warnings
-from jaxgrid.studies.search import Problem, Problems
 from jaxgrid.studies.settle import Settled
-from jaxgrid.studies.simulate import DesignResult, examine
+from jaxgrid.studies.simulate import DesignResult, examine, run_in_detail
 
 EDGE = 0.005  # a size this close to the top of its range, as a share of the range, is on its edge
 EASED_BY = 0.01  # reliability limits are eased by this much; lifted, they would let nothing be built
@@ -53,7 +54,7 @@ def size(
 
     def solve(scenario: Scenario, label: str = "") -> Settled:
         told = progress and (lambda stage, done, total: progress(stage + label, done, total))
-        run = find_optima(Problems.of([Problem.of(scenario)]), plan, np.array([seed]), told)
+        run = find_optimum(scenario, plan, seed, told)
         years = scenario.system.years
         runs.append(run if years is None else run._replace(years=run.years * len(years.assured_share)))
         return run.settled.at(0)
@@ -62,6 +63,9 @@ def size(
         scenario = scenario.with_overrides({"limits.min_share_of_years": robust})
     if search_dispatch:
         scenario = with_dispatch_searched(scenario)
+    with rehearsal():
+        run_in_detail(scenario.system, find_optimum(scenario, plan, seed).settled.at(0).design)
+        describe(scenario)
     best, extras = solve(scenario), {}
     if search_dispatch:
         following = solve(scenario.with_overrides({"dispatch": None}), " with load following")

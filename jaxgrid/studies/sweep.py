@@ -22,10 +22,10 @@ from jaxgrid.studies.cluster import Records
 from jaxgrid.studies.evaluate import evaluate
 from jaxgrid.studies.factors import base_value, read_factors
 from jaxgrid.studies.folder import table_files
-from jaxgrid.studies.optimum import Plan, Progress, find_optima, whole_number
+from jaxgrid.studies.optimum import Plan, Progress, find_optima, find_optimum, whole_number
 from jaxgrid.studies.points import Layout, Point, check_ends, grouped
+from jaxgrid.studies.problems import Problem, Problems, rate
 from jaxgrid.studies.result import Result
-from jaxgrid.studies.search import Problem, Problems, rate
 from jaxgrid.studies.settle import Settled
 from jaxgrid.studies.simulate import single_design
 from jaxgrid.studies.size import edge_warnings
@@ -151,7 +151,7 @@ def _options(layout: Layout, plan: Plan, seeds: list[int], hold: Any) -> dict[st
 
 
 def _best(scenario: Scenario, plan: Plan, seed: int, progress: Progress) -> dict[str, Any]:
-    optimum = find_optima(Problems.of([Problem.of(scenario)]), plan, np.array([seed]), progress)
+    optimum = find_optimum(scenario, plan, seed, progress)
     return optimum.settled.at(0).design.to_dict()
 
 

@@ -6,6 +6,7 @@ import jax
 import numpy as np
 from jax import Array
 
+from jaxgrid.engine.capacity import capacity
 from jaxgrid.engine.devices import map_rows
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.design import Design
@@ -16,7 +17,7 @@ from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import build_years, yearly_limits
 from jaxgrid.studies.optimum import Progress
 
-STEPS_AT_ONCE = 32 * HOURS_PER_YEAR  # on each device; this is what bounds the memory
+STEPS_AT_ONCE = 32 * HOURS_PER_YEAR  # on each CPU core; this is what bounds the memory
 FIGURES = ("asc", "lcoe", "objective", "fuel_litres", "co2_kg", "lpsp", "renewable_fraction", "excess_ratio")
 COLUMNS = (*FIGURES, "capacity_shortage", "load_kwh", "pv_kwh", "wind_kwh", "fuel_price", "generator_availability")
 PERCENTILES = (10, 50, 90)
@@ -52,7 +53,7 @@ def _run_years(
     system: System, years: Years, design: Design, count: int, progress: Progress | None
 ) -> dict[str, np.ndarray]:
     """Every chunk has the same shape, so one compilation serves any number of years."""
-    chunk = max(STEPS_AT_ONCE // len(system.series.load_kw), 1) * jax.local_device_count()
+    chunk = max(capacity().own_series * STEPS_AT_ONCE // len(system.series.load_kw), 1) * jax.local_device_count()
     system, parts = system._replace(outage=None, years=None), []
     with jax.enable_x64(True):
         for first in range(0, count, chunk):

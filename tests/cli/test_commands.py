@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -117,4 +118,13 @@ def test_check_takes_weather_or_load_alone(shared):
 def test_bench_reports_each_batch():
     found = json.loads(run("bench", "--largest", "16", "--json").out)
     assert [batch["designs"] for batch in found["batches"]] == [1, 16]
-    assert all(batch["years_per_second"] > 0 for batch in found["batches"])
+    assert found["time_loop"] == "kernel"
+    for batch in found["batches"]:
+        assert batch["years_per_second"] == batch["kernel_years_per_second"] != batch["scan_years_per_second"] > 0
+
+
+def test_bench_says_when_the_scan_is_forced(monkeypatch):
+    monkeypatch.setenv("JAXGRID_TIME_LOOP", "scan")
+    printed = run("bench", "--largest", "1").out
+    assert "Studies here use the plain scan" in printed
+    assert re.search(r"^ +1 +\S+ +(\S+) +\S+ +\S+ +\1$", printed, re.M)

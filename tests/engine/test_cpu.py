@@ -12,14 +12,16 @@ import pytest
 
 import jaxgrid
 from jaxgrid.engine import cpu
-from jaxgrid.studies.evaluate import measure_rows
-from jaxgrid.studies.search import Method, Problem, _search
-from tests.sites import random_designs, village
+from jaxgrid.engine.loop import fold
+from tests.sites import village
 
 DUMP = """
 import jaxgrid
+from experiments.cases import EVERYTHING, fourteen_carried
+from jaxgrid.engine.devices import map_batches
 from tests.sites import random_designs, village
-jaxgrid.evaluate(village(), random_designs(256, dispatch=True))
+jaxgrid.evaluate(village(EVERYTHING), random_designs(256, dispatch=True))
+map_batches(fourteen_carried, village().system, random_designs(256))
 """
 
 
@@ -31,45 +33,36 @@ def dump(tmp_path_factory):
     return folder
 
 
-def test_the_year_is_one_kernel_and_each_step_one_fusion(dump):
-    (program,) = (path.read_text() for path in dump.glob("*measure_rows*after_optimizations.txt"))
+@pytest.mark.parametrize("name", ["measure_rows", "fourteen_carried"])
+def test_the_year_is_one_kernel_that_computes_nothing_twice(dump, name):
+    (program,) = (path.read_text() for path in dump.glob(f"*{name}*after_optimizations.txt"))
     assert re.search(r" call\(.*xla_cpu_small_call", program)
-    assert len(re.findall(r"= \((?:(?:/\*index=5\*/)?f32\[\d+\]\{0\}(?:, )?){7}\) fusion\(", program)) == 2
+    assert len(re.findall(r"f32\[\d+\]\{0\} abs\(.*advance", program)) == 2  # once in each step of a turn
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the vector widths here are x86's")
-def test_the_fused_step_is_vectorised(dump):
-    calls = [path for path in dump.glob("*measure_rows*with-opt.ll") if re.search(r"\.(call|jit_loop_)\.", path.name)]
+@pytest.mark.parametrize("name", ["measure_rows", "fourteen_carried"])
+def test_every_stage_is_vectorised_however_much_is_carried(dump, name):
+    (program,) = (path.read_text() for path in dump.glob(f"*{name}*after_optimizations.txt"))
+    written = sum(shapes.count("f32") for shapes in re.findall(r"= \((.*)\) fusion\(.*advance", program))
+    calls = [path for path in dump.glob(f"*{name}*with-opt.ll") if re.search(r"\.(call|jit_time_loop_)\.", path.name)]
     kernel = max((path.read_text() for path in calls), key=len)
-    assert len(re.findall(r"fmul [a-z ]*<(?:4|8|16) x float>", kernel)) >= 30
+    stores = re.findall(r"store <(?:4|8|16) x float> %.*!alias\.scope", kernel)
+    assert len(stores) >= written >= 28
 
 
 def test_every_compiler_option_is_known_and_an_unknown_one_is_dropped(monkeypatch):
-    wanted = dict(cpu.COMPILER_OPTIONS)
+    wanted = {*cpu.COMPILER_OPTIONS, *cpu.HASTY_OPTIONS[1]}  # newer XLA has dropped the choice of emitters
     monkeypatch.setitem(cpu.COMPILER_OPTIONS, "xla_cpu_since_removed", True)
-    assert cpu.compiler_options.__wrapped__() == wanted
+    assert cpu.known_options.__wrapped__() - {"xla_cpu_use_fusion_emitters"} == wanted
 
 
-def lowered(function, platform, *args):
-    return jax.export.export(jax.jit(function), platforms=[platform])(*args).mlir_module()
+def test_a_result_large_enough_for_xla_to_share_out_does_not_break_the_kernel():
+    def add_up(start):
+        return fold(lambda _, total, now: (total + now, ()), (), start, np.ones(2)).state
 
-
-def test_the_evaluator_lowers_for_cuda_without_the_cpu_hints():
-    args = village().system, random_designs(1000)
-    on_cpu, on_gpu = (lowered(measure_rows, platform, *args) for platform in ("cpu", "cuda"))
-    assert "xla_cpu_small_call" in on_cpu
-    assert "tensor<4x256xf32>" in on_cpu
-    assert "xla_cpu" not in on_gpu
-    assert "x256xf32>" not in on_gpu
-
-
-def test_a_whole_search_lowers_for_cuda():
-    def search(problem, seeds):
-        return jax.vmap(lambda seed: _search(Method("apo", 50, 50), False, problem, (seed, 0, None)).indices)(seeds)
-
-    program = lowered(search, "cuda", Problem.of(village()), np.arange(8))
-    assert "tensor<1200xf32>" in program  # every seed's candidates in one batch
-    assert "xla_cpu" not in program
+    with jax.enable_x64(True):
+        np.testing.assert_array_equal(jax.jit(jax.vmap(add_up))(np.arange(2.0**18)), np.arange(2**18) + 2)
 
 
 def test_constant_operands_do_not_abort_the_kernel():

@@ -10,13 +10,15 @@ import pytest
 SEARCH = """
 import hashlib, sys
 import jax, numpy as np, jaxgrid
-from jaxgrid.studies.search import Method, Problem, Problems, run_searches
+from jaxgrid.studies.problems import Problem, Problems
+from jaxgrid.studies.search import Method, run_searches
 from tests.sites import random_designs, village
 jaxgrid.configure(cores=int(sys.argv[1]), cache=False)
 assert jax.device_count() == int(sys.argv[1])
 metrics = jaxgrid.evaluate(village(), random_designs(1001))
 runs = run_searches(Problems.of([Problem.of(village())] * 5), Method("random", 8, 3), np.arange(5))
-print(hashlib.sha256(b"".join(leaf.tobytes() for leaf in jax.tree.leaves((metrics, runs)))).hexdigest())
+lone = run_searches(Problems.of([Problem.of(village())]), Method("random", 1025, 2), np.arange(1))
+print(hashlib.sha256(b"".join(leaf.tobytes() for leaf in jax.tree.leaves((metrics, runs, lone)))).hexdigest())
 """
 CACHED = """
 import jaxgrid, jaxgrid.model.year as year
@@ -37,18 +39,19 @@ def python(code, *args, **environment):
     return done.stdout.split()
 
 
+@pytest.mark.slow
 def test_one_two_and_four_devices_give_the_same_bits():
     assert python(SEARCH, "1") == python(SEARCH, "2") == python(SEARCH, "4")
 
 
-def test_the_cache_spares_tracing_and_is_safe_to_damage_or_lose(tmp_path):
+def test_the_cache_spares_tracing_heals_and_is_safe_to_lose(tmp_path):
     folder = tmp_path / "cache"
     asc, traced = python(CACHED, JAXGRID_CACHE_DIR=str(folder))
     assert traced == "True"
-    assert python(CACHED, JAXGRID_CACHE_DIR=str(folder)) == [asc, "False"]
     for path in folder.iterdir():
         path.write_bytes(path.read_bytes()[:100])
     assert python(CACHED, JAXGRID_CACHE_DIR=str(folder)) == [asc, "True"]
+    assert python(CACHED, JAXGRID_CACHE_DIR=str(folder)) == [asc, "False"]
     assert python(CACHED, JAXGRID_CACHE_DIR=str(next(folder.iterdir()) / "under a file")) == [asc, "True"]
 
 

@@ -6,7 +6,7 @@ import jaxgrid
 from jaxgrid.studies import points as module
 from jaxgrid.studies.factors import read_factors
 from jaxgrid.studies.points import Layout, grouped
-from jaxgrid.studies.search import Problem
+from jaxgrid.studies.problems import Problem
 from tests.studies.batches import DESIGN, easy
 
 FUEL, YEARS, WEIGHTS = "economics.fuel_price", "economics.project_years", "objective.cost_weight/objective.co2_weight"
