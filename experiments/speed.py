@@ -7,24 +7,29 @@ import argparse
 import multiprocessing
 import os
 import resource
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import cache, partial
 from pathlib import Path
 from statistics import median
 from time import perf_counter
-from unittest import mock
 
 import numpy as np
 
 import jaxgrid
+from experiments import cases
+from experiments.yardsticks import loops
+from jaxgrid.engine import backends
+from jaxgrid.engine.devices import map_batches
 
 BATCH = 16_384
 BATCHES = (1, 16, 150, 1024, BATCH, 100_000, 1_000_000)
-YARDSTICKS = {"c": BATCH, "numba": BATCH, "plain": BATCH, "microgrids": 16}
+MIXES = {"everything": cases.EVERYTHING, "set points": cases.SET_POINTS, "reserve": cases.RESERVE, "units": cases.UNITS}
+CARRIED = {"6 carried": cases.six_carried, "14 carried": cases.fourteen_carried}
+ON_ONE_CORE = dict.fromkeys(["c", "jaxgrid", *MIXES, *CARRIED, "numba", "plain"], BATCH) | {
+    "microgrids": 16,
+    "simulate": 16,
+}
 
 
 def start_worker(cores: int) -> ProcessPoolExecutor:
@@ -41,53 +46,43 @@ def confine(cores: int) -> None:
 def contestant(source: str, name: str, count: int) -> Callable[[], object]:
     """A warmed-up call that simulates `count` years. A yardstick's answers are first checked against jaxgrid's."""
     scenario = jaxgrid.load_scenario(source)
-    typical = jaxgrid.simulate(scenario, jaxgrid.Design(1, 1, 1, 1)) if name != "jaxgrid" else None
-    sizes = np.random.default_rng(0).uniform(0.01, 1, (4, count)) * scenario.space.axes.high[:, None]
+    sizes = loops.random_sizes(scenario, count)
     designs = jaxgrid.Design(*sizes)
-    if name == "jaxgrid":
-        call = partial(jaxgrid.evaluate, scenario, designs)
-    elif name == "microgrids":
-        import microgrids
-
-        from experiments.yardsticks.peers import microgrids_case
-
-        cases = [microgrids_case(jaxgrid.simulate(scenario, jaxgrid.Design(*row))) for row in sizes.T]
-        return lambda: [microgrids.simulate(case) for case in cases]
+    if name == "jaxgrid" or name in MIXES:
+        call = partial(jaxgrid.evaluate, scenario.with_overrides(MIXES.get(name, {})), designs)
+    elif name == "plain":
+        call = partial(as_plain_scan, scenario, designs)
+    elif name in CARRIED:
+        call = partial(map_batches, CARRIED[name], scenario.system, designs)
+    elif name in {"simulate", "microgrids"}:
+        call = one_by_one(name, scenario, [jaxgrid.Design(*row) for row in sizes.T])
     else:
-        from experiments.yardsticks import loops
-
-        loop = (
-            plain_scan(scenario) if name == "plain" else {"c": loops.c_loop, "numba": loops.numba_loop}[name](typical)
+        typical = jaxgrid.simulate(scenario, jaxgrid.Design())
+        loop = loops.checked(
+            loops.c_loop(typical, sizes) if name == "c" else loops.numba_loop(typical), scenario, sizes
         )
-        call, expected = partial(loop, sizes), loops.sums_of(jaxgrid.evaluate(scenario, designs), sizes)
-        error = abs(call() - expected) / expected.mean(axis=1, keepdims=True)
-        if np.median(error, axis=1).max() > 1e-4 or error.max() > 0.02:
-            raise AssertionError(f"{name} disagrees with jaxgrid: {np.median(error, axis=1)}, worst {error.max()}")
-        if name == "c":  # on several cores, it shows how well this machine scales at all
-            parts = np.array_split(sizes, len(os.sched_getaffinity(0)), axis=1)
-            pool = ThreadPoolExecutor(len(parts))
-            return lambda: list(pool.map(loop, parts))
+        # On several cores, the C loop shows how well this machine scales at all.
+        parts = np.array_split(sizes, len(os.sched_getaffinity(0)), axis=1)
+        pool = ThreadPoolExecutor(len(parts))
+        return lambda: list(pool.map(loop, parts))
     call()
     return call
 
 
-def plain_scan(scenario: jaxgrid.Scenario) -> Callable[[np.ndarray], np.ndarray]:
-    """`jit(vmap(scan))` of jaxgrid's own step, with nothing of its engine."""
-    import jax
+def as_plain_scan(scenario: jaxgrid.Scenario, designs: jaxgrid.Design) -> None:
+    with backends.choosing("scan"):
+        jaxgrid.evaluate(scenario, designs)
 
-    from experiments.yardsticks.loops import sums_of
-    from jaxgrid.model import metrics, year
 
-    def fold(step: Callable, constants: object, carry: object, series: object) -> object:
-        return jax.lax.scan(lambda carry, now: (step(constants, carry, now), None), carry, series)[0]
+def one_by_one(name: str, scenario: jaxgrid.Scenario, designs: list[jaxgrid.Design]) -> Callable[[], object]:
+    if name == "simulate":
+        return lambda: [jaxgrid.simulate(scenario, design) for design in designs]
+    import microgrids
 
-    batch = jax.jit(jax.vmap(metrics.measure, (None, 0)))
+    from experiments.yardsticks.peers import microgrids_case
 
-    def loop(sizes: np.ndarray) -> np.ndarray:
-        with mock.patch.object(year, "fold", fold):
-            return sums_of(batch(scenario.system, jaxgrid.Design(*sizes)), sizes)
-
-    return loop
+    grids = [microgrids_case(jaxgrid.simulate(scenario, design)) for design in designs]
+    return lambda: [microgrids.simulate(grid) for grid in grids]
 
 
 def microseconds(source: str, name: str, count: int) -> float:
@@ -107,8 +102,8 @@ def race(source: str, rounds: int, cores: int, samapy: object) -> None:
         entries = {("jaxgrid", 1, count): one for count in BATCHES if count != BATCH}
         entries |= {("jaxgrid", cores, count): every for count in BATCHES if count != BATCH}
         # Those that are compared run next to each other.
-        entries |= {("c", cores, BATCH): every, ("jaxgrid", cores, BATCH): every, ("jaxgrid", 1, BATCH): one}
-        entries |= {(name, 1, count): one for name, count in YARDSTICKS.items()}
+        entries |= {("c", cores, BATCH): every, ("jaxgrid", cores, BATCH): every}
+        entries |= {(name, 1, count): one for name, count in ON_ONE_CORE.items()}
         times: dict[tuple, list[float]] = {entry: [] for entry in entries}
         for number in range(rounds):
             for (name, used, count), worker in entries.items():
@@ -126,10 +121,13 @@ def race(source: str, rounds: int, cores: int, samapy: object) -> None:
     single, both = ("jaxgrid", 1, BATCH), ("jaxgrid", cores, BATCH)
     print("\n| Ratio of times, median over the rounds | |\n|---|---|")
     for label, above, below in (
-        ("Microgrids.py / jaxgrid on all cores", ("microgrids", 1, YARDSTICKS["microgrids"]), both),
+        ("Microgrids.py / jaxgrid on all cores", ("microgrids", 1, 16), both),
         ("Plain scan / jaxgrid, one core", ("plain", 1, BATCH), single),
         ("Numba / jaxgrid, one core", ("numba", 1, BATCH), single),
         ("jaxgrid / C, one core", single, ("c", 1, BATCH)),
+        ("simulate / Microgrids.py, one core", ("simulate", 1, 16), ("microgrids", 1, 16)),
+        *((f"With {name} / load following", (name, 1, BATCH), single) for name in MIXES),
+        ("14 carried values / 6", ("14 carried", 1, BATCH), ("6 carried", 1, BATCH)),
         ("One core / all cores", single, both),
         ("The same for the C loop", ("c", 1, BATCH), ("c", cores, BATCH)),
         ("150 designs / 16,384, one core", ("jaxgrid", 1, 150), single),
@@ -137,25 +135,6 @@ def race(source: str, rounds: int, cores: int, samapy: object) -> None:
     ):
         print(f"| {label} | {median(a / b for a, b in zip(times[above], times[below], strict=True)):,.2f} |")
     print(f"\nPeak memory of the process that ran 1,000,000 designs: {memory_gb:.2f} GB")
-
-
-def start_up(rounds: int) -> None:
-    size = [sys.executable, "-m", "jaxgrid", "size", "ras-ghareb"]
-    commands = {"import jax, pandas": [sys.executable, "-c", "import jax, pandas"], "size": size}
-    commands |= {"size --no-refine": [*size, "--no-refine"], "--help": [*size[:3], "--help"]}
-    with tempfile.TemporaryDirectory() as folder:
-
-        def seconds(command: list[str]) -> float:
-            start = perf_counter()
-            subprocess.run(command, check=True, capture_output=True, env=os.environ | {"JAXGRID_CACHE_DIR": folder})
-            return perf_counter() - start
-
-        print(f"\n## Whole process\n\nsize with an empty cache: {seconds(size):.1f} s\n")
-        seconds(commands["size --no-refine"])
-        times = np.array([[seconds(command) for command in commands.values()] for _ in range(rounds)])
-    print("| Command | Seconds | Ratio to the import |\n|---|---|---|")
-    for name, column in zip(commands, times.T, strict=True):
-        print(f"| {name} | {median(column):.2f} | {median(column / times[:, 0]):.2f} |")
 
 
 def main() -> None:
@@ -171,7 +150,6 @@ def main() -> None:
         samapy = Samapy(args.samapy)
     for source in args.scenarios:
         race(source, args.rounds, len(os.sched_getaffinity(0)), samapy)
-    start_up(args.rounds)
 
 
 if __name__ == "__main__":

@@ -5,16 +5,17 @@ import subprocess
 import tempfile
 import timeit
 from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from functools import partial
+from itertools import product
 from pathlib import Path
 
-import numba
 import numpy as np
 
 import jaxgrid
 
 Loop = Callable[[np.ndarray], np.ndarray]  # from sizes (4, rows) to sums (5, rows)
-C_ROWS = 192  # a multiple of every width that limit.c is built for
+C_ROWS = 384  # a multiple of every width that limit.c is built for
 
 
 def loop_inputs(result: jaxgrid.Result) -> tuple[int, np.ndarray, np.ndarray]:
@@ -45,11 +46,25 @@ def sums_of(metrics: jaxgrid.Metrics, sizes: np.ndarray) -> np.ndarray:
     )
 
 
+def random_sizes(scenario: jaxgrid.Scenario, count: int) -> np.ndarray:
+    return np.random.default_rng(0).uniform(0.01, 1, (4, count)) * scenario.space.axes.high[:, None]
+
+
+def checked(loop: Loop, scenario: jaxgrid.Scenario, sizes: np.ndarray) -> Loop:
+    """The loop, if its sums are jaxgrid's."""
+    expected = sums_of(jaxgrid.evaluate(scenario, jaxgrid.Design(*sizes)), sizes)
+    error = abs(loop(sizes) - expected) / expected.mean(axis=1, keepdims=True)
+    if not (np.median(error, axis=1).max() <= 1e-4 and error.max() <= 0.02):
+        raise AssertionError(f"a yardstick disagrees with jaxgrid: {np.median(error, axis=1)}, worst {error.max()}")
+    return loop
+
+
 def numba_loop(result: jaxgrid.Result) -> Loop:
-    return partial(_scalar_years, *loop_inputs(result))
+    import numba
+
+    return partial(numba.njit(_scalar_years, fastmath=True), *loop_inputs(result))
 
 
-@numba.njit(fastmath=True)
 def _scalar_years(warm_up: int, parameters: np.ndarray, series: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     eta, charge, discharge, kept, min_soc, max_soc, start_soc, charge_rate, discharge_rate, min_load = parameters
     sums = np.zeros((5, sizes.shape[1]))
@@ -61,7 +76,7 @@ def _scalar_years(warm_up: int, parameters: np.ndarray, series: np.ndarray, size
             if step == 0:
                 made_kwh = hours = unmet_kwh = excess_kwh = throughput_kwh = 0.0
             load, renewable = series[step, 0], pv_kw * series[step, 1] + wind_kw * series[step, 2]
-            stored *= kept
+            stored = stored * kept if abs(stored) > 1e-300 else 0.0  # denormal numbers are slow on some processors
             out = min(max((stored - min_soc * size_kwh) * discharge, 0.0), discharge_rate * size_kwh)
             room = min(max((max_soc * size_kwh - stored) / charge, 0.0), charge_rate * size_kwh)
             need = load - eta * (renewable + out)
@@ -78,12 +93,26 @@ def _scalar_years(warm_up: int, parameters: np.ndarray, series: np.ndarray, size
     return sums
 
 
-def c_loop(result: jaxgrid.Result) -> Loop:
-    """The fastest of several builds of limit.c on this machine."""
+def c_loop(result: jaxgrid.Result, sizes: np.ndarray) -> Loop:
+    """The fastest of several builds of limit.c on this machine, timed in turns on the first of those sizes."""
+    builds, source = [], str(Path(__file__).with_name("limit.c"))
+    for chains, flags in product((2, 3, 4, 6, 8), ([], ["-fschedule-insns", "-fsched-pressure"])):
+        with suppress(subprocess.CalledProcessError) if flags else nullcontext():  # only GCC has those flags
+            builds.append(compiled_loop(result, ["cc", "-O3", "-march=native", f"-DCHAINS={chains}", *flags, source]))
+    trials = [[timeit.timeit(partial(build, sizes[:, : 4 * C_ROWS]), number=1) for build in builds] for _ in range(15)]
+    return builds[np.median(trials, axis=0).argmin()]
+
+
+def compiled_loop(result: jaxgrid.Result, command: list[str]) -> Loop:
+    """The function `years` of the library that `command` builds."""
     warm_up, parameters, series = loop_inputs(result)
     inputs = [np.ascontiguousarray(array, np.float32) for array in (parameters, series)]
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder, "limit.so")
+        subprocess.run([*command, "-shared", "-fPIC", "-o", target], check=True)
+        library = ctypes.CDLL(str(target))
 
-    def run(library: ctypes.CDLL, sizes: np.ndarray) -> np.ndarray:
+    def run(sizes: np.ndarray) -> np.ndarray:
         rows = sizes.shape[1]
         padded = np.ascontiguousarray(np.pad(sizes, [(0, 0), (0, -rows % C_ROWS)]), np.float32)
         sums = np.empty((5, padded.shape[1]), np.float32)
@@ -91,13 +120,4 @@ def c_loop(result: jaxgrid.Result) -> Loop:
         library.years(padded.shape[1], len(series), warm_up, *pointers)
         return sums[:, :rows]
 
-    builds = []
-    with tempfile.TemporaryDirectory() as folder:
-        for chains in (2, 3, 4, 6):
-            target, source = Path(folder, f"limit{chains}.so"), Path(__file__).with_name("limit.c")
-            flags = ["-O3", "-march=native", "-shared", "-fPIC", f"-DCHAINS={chains}"]
-            subprocess.run(["cc", *flags, source, "-o", target], check=True)
-            builds.append(partial(run, ctypes.CDLL(str(target))))
-    return min(
-        builds, key=lambda build: min(timeit.repeat(lambda: build(np.ones((4, 20 * C_ROWS))), number=1, repeat=7))
-    )
+    return run
