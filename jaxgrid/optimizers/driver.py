@@ -112,6 +112,19 @@ def started(optimizer: Any, score: Callable[[Array], Score], state: Any) -> tupl
     return optimizer.start(state, rated.fitness), first
 
 
+def in_lasting_types(optimizer: Optimizer, state: Any, best: Best) -> Any:
+    """The state in the types that a round gives it: a count that begins as a plain 0 may go on as a float."""
+
+    def after_a_round(state: Any) -> Any:
+        key, entries = jax.random.key(0), jnp.arange(1)
+        return resume(optimizer, lambda x: Score(x[:, 0], x[:, 0]), key, (state, best), entries, 1, lambda x: x).state
+
+    def converted(leaf: Any, later: Any) -> Any:
+        return leaf if jax.typeof(leaf).dtype == later.dtype else jnp.asarray(leaf, later.dtype)
+
+    return jax.tree.map(converted, state, jax.eval_shape(after_a_round, state))
+
+
 def nothing_yet(dimensions: int) -> Best:
     worst = jnp.full((), jnp.inf, float)
     return Best(jnp.zeros(dimensions), worst, worst)

@@ -141,6 +141,8 @@ def _begin(method: Method, problem: Problem, row: tuple[Array, Array, Lead | Non
     best = driver.nothing_yet(len(problem.space.names))
     if batches.first_made:
         state, best = driver.started(optimizer, partial(_score, problem, scale, 1), state)
+    if not isinstance(method.optimizer, str):
+        state = driver.in_lasting_types(optimizer, state, best)
     return Underway(state, best, jax.random.key_data(key), scale, batches)
 
 
