@@ -6,11 +6,11 @@ import jax
 
 from jaxgrid.engine.layout import Step
 from jaxgrid.engine.loop import fold
-from jaxgrid.model.design import Design
 from jaxgrid.model.dispatch import State, step
 from jaxgrid.model.plant import Plant, build_plant
 from jaxgrid.model.resources import Conditions, conditions
 from jaxgrid.model.system import System
+from jaxgrid.vocabulary.design import Design
 
 UNITS = {"generator.units": 3, "generator.start_cost": 5}
 RESERVE = {"operating_reserve.load_share": 0.1, "operating_reserve.pv_share": 0.25, "operating_reserve.wind_share": 0.5}

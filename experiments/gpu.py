@@ -22,8 +22,11 @@ import jaxgrid
 from experiments.cases import EVERYTHING
 from experiments.yardsticks import cuda, loops
 from jaxgrid.engine import backends, capacity, compiling, gpu
-from jaxgrid.studies import batch, optimum, points, sweep
-from jaxgrid.studies.factors import read_factors
+from jaxgrid.studies.execution import batch
+from jaxgrid.studies.search import optimum
+from jaxgrid.studies.sweep import points
+from jaxgrid.studies.sweep import study as sweep
+from jaxgrid.studies.sweep.factors import read_factors
 
 MOST_RATIO = 1.4
 DESIGNS = 2**20

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from jaxgrid.inputs.assemble import read_site
-from jaxgrid.inputs.schema import Settings
+from jaxgrid.inputs.schema.settings import Settings
 
 STYLES = {
     "ISO stamps, commas": ("%Y-%m-%d", ",", "."),

@@ -10,7 +10,7 @@ import pvlib
 import pytest
 
 import jaxgrid
-from jaxgrid.inputs.settings import known_keys
+from jaxgrid.inputs.document import known_keys
 from tests.commands import run
 from tests.sites import series
 

@@ -8,7 +8,7 @@ from typer import Option
 from jaxgrid.cli import common, process
 
 if TYPE_CHECKING:
-    from jaxgrid.studies.result import Result
+    from jaxgrid.results.base import Result
 
 FirstSeed = Annotated[int, Option("--seed", help="The first seed.")]
 Out = Annotated[
@@ -20,8 +20,8 @@ ChunkSize = Annotated[int | None, Option(metavar="ROWS", help="Rows computed at 
 
 
 def seed_range(first: int, count: int) -> range:
-    from jaxgrid.studies.batch import MOST_ROWS
-    from jaxgrid.studies.optimum import whole_number
+    from jaxgrid.errors import whole_number
+    from jaxgrid.studies.execution.batch import MOST_ROWS
 
     return range(first, first + whole_number("seeds", count, 1, MOST_ROWS))
 
@@ -37,6 +37,6 @@ def report(result: "Result", out: Path | None, force: bool) -> None:
     """Draw the report of a study that has stored itself, over the one from an earlier run if need be."""
     if out:
         from jaxgrid.report.page import is_report
-        from jaxgrid.studies.folder import REPORT
+        from jaxgrid.results.storage.folder import REPORT
 
         common.draw_report(result, out, force or is_report(out / REPORT))

@@ -8,7 +8,7 @@ import typer
 from jaxgrid.cli import common, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.errors import InputError
-from jaxgrid.report import words
+from jaxgrid.report.text import formatting
 
 
 def check(
@@ -22,13 +22,13 @@ def check(
 
     It works with --weather or --load alone.
     """
+    from jaxgrid.results.base import json_ready
     from jaxgrid.scenario.describe import describe
     from jaxgrid.scenario.load import read_scenario
-    from jaxgrid.studies.result import plain
 
     common.require_source(scenario, sets, weather, load)
     opened = read_scenario(scenario, common.parse_sets(sets), weather=weather, load=load)
-    found = plain(describe(opened if scenario is None else opened.checked()))
+    found = json_ready(describe(opened if scenario is None else opened.checked()))
     if as_json:
         terminal.say_json(found)
     else:
@@ -45,7 +45,7 @@ def init(
 ) -> None:
     """Write a commented scenario to edit."""
     from jaxgrid.inputs.template import scenario_text
-    from jaxgrid.studies.folder import text_writer, write_files
+    from jaxgrid.results.storage.folder import text_writer, write_files
 
     if file.suffix.lower() != ".toml":
         raise InputError(f"{file}: a scenario's name ends in .toml. Try {file.name or 'scenario'}.toml.")
@@ -62,11 +62,11 @@ def init(
 
 def _describe(found: dict[str, Any]) -> None:
     terminal.say(found["name"])
-    if notice := words.synthetic_notice(found):
+    if notice := formatting.synthetic_notice(found):
         terminal.paragraph(notice)
     for source in found["sources"]:
-        terminal.table(f"{source['role'].capitalize()}", words.source_rows(source), "<<")
-    terminal.table("The year", words.site_rows(found["site"]), "<><")
-    for line in filter(None, [*(f"Note: {note}" for note in found["notes"]), words.defaults_notice(found)]):
+        terminal.table(f"{source['role'].capitalize()}", formatting.source_rows(source), "<<")
+    terminal.table("The year", formatting.site_rows(found["site"]), "<><")
+    for line in filter(None, [*(f"Note: {note}" for note in found["notes"]), formatting.defaults_notice(found)]):
         terminal.say()
         terminal.paragraph(line)

@@ -11,13 +11,13 @@ from jaxgrid.errors import InputError
 
 if TYPE_CHECKING:
     from jaxgrid.cli.drawing import Drawer
-    from jaxgrid.model.design import Design
+    from jaxgrid.results.base import Result
     from jaxgrid.scenario.scenario import Scenario
-    from jaxgrid.studies.result import Result
+    from jaxgrid.vocabulary.design import Design
 
 
 def parse_sets(sets: list[str] | None) -> dict[str, Any]:
-    from jaxgrid.inputs.settings import parse_value
+    from jaxgrid.inputs.document import parse_value
 
     overrides = {}
     for text in sets or ():
@@ -64,15 +64,15 @@ def given_design(scenario: "Scenario", *sizes: float | None) -> "Design | None":
 def check_out(out: Path | None, force: bool) -> None:
     """Refuse a folder before the work is done rather than after."""
     if out:
-        from jaxgrid.studies.folder import MANIFEST, REPORT, STUDY, claimed, refuse_existing
+        from jaxgrid.results.storage.folder import MANIFEST, REPORT, STUDY, locked_folder, refuse_existing
 
-        with claimed(out):
+        with locked_folder(out):
             refuse_existing(out, [] if force else [MANIFEST, STUDY, REPORT])
 
 
 def show(result: "Result", as_json: bool, describe: Callable[[Any], None]) -> None:
     """Print the answer, under a heading that names the scenario and marks synthetic data."""
-    from jaxgrid.report.words import defaults_notice, synthetic_notice
+    from jaxgrid.report.text.formatting import defaults_notice, synthetic_notice
 
     for note in result.scenario["notes"]:
         terminal.complain(note, "Note")
@@ -110,7 +110,7 @@ def deliver(
 
 def draw_report(result: "Result", out: Path, force: bool, page: str | None = None) -> None:
     """`page` is the report, if it has been drawn already."""
-    from jaxgrid.studies.folder import write_page
+    from jaxgrid.results.storage.folder import write_page
 
     path = (
         write_page(lambda: page, out, overwrite=force) if page else jaxgrid.write_report(result, out, overwrite=force)

@@ -7,10 +7,10 @@ from typer import Option
 import jaxgrid
 from jaxgrid.cli import batch, common, terminal
 from jaxgrid.cli import options as flag
-from jaxgrid.report.words import amount, design_phrase, percent
+from jaxgrid.report.text.formatting import amount, design_phrase, percent
 
 if TYPE_CHECKING:
-    from jaxgrid.studies.result import Result
+    from jaxgrid.results.base import Result
 
 
 def compare(

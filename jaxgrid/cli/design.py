@@ -8,11 +8,11 @@ import jaxgrid
 from jaxgrid.cli import common, drawing, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.errors import InputError
-from jaxgrid.report import stress_words, words
-from jaxgrid.report.words import amount, exact, percent
+from jaxgrid.report.text import formatting, resilience
+from jaxgrid.report.text.formatting import amount, exact, percent
 
 if TYPE_CHECKING:
-    from jaxgrid.studies.result import Result
+    from jaxgrid.results.base import Result
 
 NO_FEASIBLE_DESIGN = 3
 
@@ -93,8 +93,8 @@ def simulate(
 def stop_if_infeasible(summary: dict[str, Any], ease: str = "that limit") -> None:
     if not summary["feasible"]:
         terminal.complain(
-            f"no design met the limits. The nearest ({words.design_phrase(summary['design'])}) breaks "
-            f"{words.broken_limits(summary)}. Ease {ease}, widen the size ranges or add a component."
+            f"no design met the limits. The nearest ({formatting.design_phrase(summary['design'])}) breaks "
+            f"{formatting.broken_limits(summary)}. Ease {ease}, widen the size ranges or add a component."
         )
         raise typer.Exit(NO_FEASIBLE_DESIGN)
 
@@ -106,34 +106,38 @@ def describe(result: "Result") -> None:
     terminal.table("Annual cost", _cost_rows(summary))
     terminal.table("The year", _year_rows(summary), "<><")
     terminal.say()
-    lines = [words.diesel_sentence(summary), words.dispatch_sentence(summary), *words.limit_cost_sentences(summary)]
-    lines += stress_words.robust_sentences(summary)
+    lines = [
+        formatting.diesel_sentence(summary),
+        formatting.dispatch_sentence(summary),
+        *formatting.limit_cost_sentences(summary),
+    ]
+    lines += resilience.robust_sentences(summary)
     if result.study == "size":
         search = summary["search"]
         method = f"{search['optimizer']} {search['population']} x {search['iterations']}"
         refined = " and refinement" if search["refine"] else ""
         lines.append(f"Simulated {search['years_simulated']:,} years: {method}{refined}, seed {search['seed']}.")
     elif not summary["feasible"]:
-        lines.append(f"This design breaks {words.broken_limits(summary)}.")
+        lines.append(f"This design breaks {formatting.broken_limits(summary)}.")
     for line in filter(None, lines):
         terminal.paragraph(line)
 
 
 def _design_rows(result: "Result") -> list[list[str]]:
     design, rows = result.summary["design"], []
-    for name, (label, unit) in words.SIZE_NAMES.items():
+    for name, (label, unit) in formatting.SIZE_NAMES.items():
         units = result.summary["units"].get(name) if design[name] else None
         rows.append(
             [label, exact(design[name]), unit, f"{units['count']:,} x {units['size']:g} {unit}" if units else ""]
         )
     if result.scenario["settings"]["dispatch"]:
-        rows += [[name, exact(value), "", ""] for name, value in design.items() if name not in words.SIZE_NAMES]
+        rows += [[name, exact(value), "", ""] for name, value in design.items() if name not in formatting.SIZE_NAMES]
     return rows
 
 
 def _cost_rows(summary: dict[str, Any]) -> list[list[str]]:
-    costs = {words.COMPONENT_NAMES[name]: cost for name, cost in summary["costs"].items() if cost["total"]}
-    kinds = words.cost_kinds(costs) | {"total": "Total"}
+    costs = {formatting.COMPONENT_NAMES[name]: cost for name, cost in summary["costs"].items() if cost["total"]}
+    kinds = formatting.cost_kinds(costs) | {"total": "Total"}
     costs["Total"] = {kind: sum(cost[kind] for cost in costs.values()) for kind in kinds}
     return [["", *kinds.values()], *([name, *(f"{cost[kind]:,.0f}" for kind in kinds)] for name, cost in costs.items())]
 
@@ -148,7 +152,7 @@ def _year_rows(summary: dict[str, Any]) -> list[list[str]]:
 
     running = f"{amount(metrics['generator_hours'])} running hours, {details['generator_starts']:,} starts"
     rows = [
-        ["LCOE", words.lcoe_cell(metrics), "per kWh"],
+        ["LCOE", formatting.lcoe_cell(metrics), "per kWh"],
         ["Net present cost", amount(metrics["npc"]), f"of which {amount(details['investment'])} at the start"],
         ["Fuel", amount(metrics["fuel_litres"]), f"litres; {running}"],
         ["CO2", amount(metrics["co2_kg"]), "kg"],

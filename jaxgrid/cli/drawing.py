@@ -20,7 +20,7 @@ from jaxgrid.cli.process import YOUNG_OBJECTS
 from jaxgrid.engine.machine import core_count
 
 if TYPE_CHECKING:
-    from jaxgrid.studies.result import Result
+    from jaxgrid.results.base import Result
 
 MOST_HELPERS = 4
 
@@ -74,7 +74,7 @@ def _serve(share: int, shares: int) -> None:
     import pandas  # noqa: F401
 
     from jaxgrid.report.page import render_share
-    from jaxgrid.studies.result import Result
+    from jaxgrid.results.base import Result
 
     pickle.dump(render_share(Result(*pickle.load(sys.stdin.buffer)), share, shares), sys.stdout.buffer)
     sys.stdout.flush()

@@ -9,10 +9,10 @@ from jaxgrid.cli import common, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.cli.design import stop_if_infeasible
 from jaxgrid.cli.sweep import figure_cells
-from jaxgrid.report.words import percent
+from jaxgrid.report.text.formatting import percent
 
 if TYPE_CHECKING:
-    from jaxgrid.studies.result import Result
+    from jaxgrid.results.base import Result
 
 MARKS = ("cheapest", "knee", "weighted")
 SHOWN = 10  # rows of each table, besides the marked ones

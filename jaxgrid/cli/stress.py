@@ -8,10 +8,10 @@ import jaxgrid
 from jaxgrid.cli import common, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.cli.design import stop_if_infeasible
-from jaxgrid.report import stress_words, words
+from jaxgrid.report.text import formatting, resilience
 
 if TYPE_CHECKING:
-    from jaxgrid.studies.result import Result
+    from jaxgrid.results.base import Result
 
 Lose = Annotated[
     str | None,
@@ -73,14 +73,14 @@ def describe(result: "Result") -> None:
     summary = result.summary
     found = "Best design" if summary["feasible"] else "Nearest design"
     terminal.say()
-    terminal.paragraph(f"{found if summary['sized'] else 'Design'}: {words.design_phrase(summary['design'])}.")
+    terminal.paragraph(f"{found if summary['sized'] else 'Design'}: {formatting.design_phrase(summary['design'])}.")
     if not summary["feasible"]:
-        terminal.paragraph(f"It breaks {words.broken_limits(summary)}.")
+        terminal.paragraph(f"It breaks {formatting.broken_limits(summary)}.")
     if outage := summary.get("outage"):
-        terminal.table(stress_words.outage_title(outage), stress_words.survival_rows(outage))
-        terminal.paragraph(f"  {stress_words.outage_sentence(outage)}")
+        terminal.table(resilience.outage_title(outage), resilience.survival_rows(outage))
+        terminal.paragraph(f"  {resilience.outage_sentence(outage)}")
     if years := summary.get("years"):
-        terminal.table(stress_words.years_title(years), stress_words.percentile_rows(years), "<<<<")
-        terminal.table("Share of those years that meet the limits", stress_words.chance_rows(years), "<<")
+        terminal.table(resilience.years_title(years), resilience.percentile_rows(years), "<<<<")
+        terminal.table("Share of those years that meet the limits", resilience.chance_rows(years), "<<")
     if life := summary.get("life"):
-        terminal.table(f"The project's {life['years']} years", stress_words.life_rows(summary), "<<")
+        terminal.table(f"The project's {life['years']} years", resilience.life_rows(summary), "<<")

@@ -8,10 +8,10 @@ import jaxgrid
 from jaxgrid.cli import batch, common, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.errors import InputError
-from jaxgrid.report.words import SIZE_NAMES, amount, design_phrase, lcoe_cell, percent, sobol_cell
+from jaxgrid.report.text.formatting import SIZE_NAMES, amount, design_phrase, lcoe_cell, percent, sobol_cell
 
 if TYPE_CHECKING:
-    from jaxgrid.studies.result import Result
+    from jaxgrid.results.base import Result
 
 MOST_SHOWN = 60
 VARY_HELP = (

@@ -10,17 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxgrid.errors import InputError, suggest
-from jaxgrid.inputs.align import Place, describe_zone, locate, matching_years, resample
 from jaxgrid.inputs.feeds import TABLES, Feed, file_feed, reading_keys, series_feed, synthetic_feed
-from jaxgrid.inputs.plausibility import check_peak, check_sun
+from jaxgrid.inputs.readers.plausibility import check_peak, check_sun
 from jaxgrid.inputs.record import HOUR, LABELS, YEAR, Log
-from jaxgrid.inputs.schema import Settings
+from jaxgrid.inputs.schema.settings import Settings
+from jaxgrid.inputs.schema.sources import Source
 from jaxgrid.inputs.site import Site
-from jaxgrid.inputs.sources import Source
+from jaxgrid.inputs.solar.tilt import panel_irradiance
 from jaxgrid.inputs.synthetic import synthetic_load, synthetic_weather
-from jaxgrid.inputs.tilt import panel_irradiance
-from jaxgrid.inputs.years import chosen_start, cut_year, period, whole_years
-from jaxgrid.inputs.zones import parse_zone, zone_name
+from jaxgrid.inputs.time.align import Place, describe_zone, locate, matching_years, resample
+from jaxgrid.inputs.time.years import chosen_start, cut_year, period, whole_years
+from jaxgrid.inputs.time.zones import parse_zone, zone_name
 
 # What a series makes needless in a weather file.
 _REPLACES = {

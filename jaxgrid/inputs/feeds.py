@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from jaxgrid.errors import InputError
-from jaxgrid.inputs.columns import UNIT_KINDS
-from jaxgrid.inputs.lines import check_rows
-from jaxgrid.inputs.plausibility import screened
-from jaxgrid.inputs.reader import read_record
+from jaxgrid.inputs.readers.columns import UNIT_KINDS
+from jaxgrid.inputs.readers.plausibility import screened
+from jaxgrid.inputs.readers.reader import read_record
+from jaxgrid.inputs.readers.units import parse_unit
 from jaxgrid.inputs.record import HOUR, WEATHER_KEYS, YEAR, Format, Log, Record, Stamps
-from jaxgrid.inputs.sources import Load, Output, Source, Weather
-from jaxgrid.inputs.text import read_bytes
-from jaxgrid.inputs.timeline import FIRST_UNDATED_YEAR, Timeline, build_timeline
-from jaxgrid.inputs.units import parse_unit
+from jaxgrid.inputs.schema.sources import Load, Output, Source, Weather
+from jaxgrid.inputs.tables.lines import check_rows
+from jaxgrid.inputs.tables.text import read_bytes
+from jaxgrid.inputs.time.timeline import FIRST_UNDATED_YEAR, Timeline, build_timeline
 
 # The scenario table that speaks for each input.
 TABLES = {

@@ -9,11 +9,10 @@ from calendar import month_name
 import numpy as np
 
 from jaxgrid.errors import InputError
-from jaxgrid.inputs.sources import Load, Weather
-from jaxgrid.inputs.sun import sun_at
+from jaxgrid.inputs.schema.sources import Load, Weather
+from jaxgrid.inputs.solar.sun import sun_at
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR, MONTH_DAYS
 
-HOURS = 8760
-MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MONTH = np.repeat(np.arange(12), 24 * MONTH_DAYS)
 CLEAREST_SKY = 0.85  # the largest share of the light above the atmosphere that reaches the ground
 
@@ -55,7 +54,7 @@ def _monthly_mean(series: np.ndarray) -> np.ndarray:
 
 
 def _irradiance(kwh_m2_day: np.ndarray, latitude: float, solar_lead_h: float, seed: int) -> np.ndarray:
-    sun = sun_at(np.arange(HOURS) + 0.5 + solar_lead_h, latitude)
+    sun = sun_at(np.arange(HOURS_PER_YEAR) + 0.5 + solar_lead_h, latitude)
     height = np.maximum(sun.cos_zenith, 0)
     ceiling = CLEAREST_SKY * sun.extraterrestrial_w_m2 * height
     most = _monthly_mean(ceiling) * 24 / 1000
@@ -68,7 +67,7 @@ def _irradiance(kwh_m2_day: np.ndarray, latitude: float, solar_lead_h: float, se
         )
     # Cloud is a logistic function of weather that lasts for days and of passing cloud. Each month's bias is
     # bisected to meet its mean, so a sunny month is mostly clear and a dull one varies widely.
-    weather = 1.2 * np.repeat(_noise(seed, 0, 365, 0.35), 24) + 0.6 * _noise(seed, 1, HOURS, 0.7)
+    weather = 1.2 * np.repeat(_noise(seed, 0, 365, 0.35), 24) + 0.6 * _noise(seed, 1, HOURS_PER_YEAR, 0.7)
     thin_air = 1 - 0.35 * (1 - height) ** 2
     clear = ceiling * np.where((_monthly_mean(ceiling * thin_air) * 0.024 > 1.05 * kwh_m2_day)[MONTH], thin_air, 1)
     target = kwh_m2_day * 1000 / 24
@@ -80,13 +79,13 @@ def _irradiance(kwh_m2_day: np.ndarray, latitude: float, solar_lead_h: float, se
 
 
 def _temperature(means_c: np.ndarray, swing_c: float, seed: int) -> np.ndarray:
-    hours = np.arange(HOURS) + 0.5
-    season = np.interp(hours, 24 * (np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2), means_c, period=HOURS)
-    series = season + swing_c / 2 * np.cos(2 * np.pi * (hours - 15) / 24) + 1.5 * _noise(seed, 2, HOURS, 0.985)
+    hours = np.arange(HOURS_PER_YEAR) + 0.5
+    season = np.interp(hours, 24 * (np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2), means_c, period=HOURS_PER_YEAR)
+    series = season + swing_c / 2 * np.cos(2 * np.pi * (hours - 15) / 24) + 1.5 * _noise(seed, 2, HOURS_PER_YEAR, 0.985)
     return series + (means_c - _monthly_mean(series))[MONTH]
 
 
 def _wind(means_m_s: np.ndarray, shape: float, seed: int) -> np.ndarray:
-    exceeded = np.array([math.erfc(value / math.sqrt(2)) / 2 for value in _noise(seed, 3, HOURS, 0.9)])
+    exceeded = np.array([math.erfc(value / math.sqrt(2)) / 2 for value in _noise(seed, 3, HOURS_PER_YEAR, 0.9)])
     weibull = (-np.log(exceeded)) ** (1 / shape)
     return weibull * (means_m_s / _monthly_mean(weibull))[MONTH]

@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 
 from jaxgrid.inputs.assemble import read_site
-from jaxgrid.inputs.schema import LOCAL_KEYS
-from jaxgrid.inputs.settings import anchored, has_resource, known_keys, validated
+from jaxgrid.inputs.document import anchored, has_resource, known_keys, validated
+from jaxgrid.inputs.schema.settings import LOCAL_KEYS
 
 # By table: its heading's comment, then keys with their comments. A key with a value is an example, commented out.
 TABLES = {

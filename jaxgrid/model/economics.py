@@ -6,9 +6,9 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxgrid.model.design import Design
 from jaxgrid.model.system import System
 from jaxgrid.model.year import Totals
+from jaxgrid.vocabulary.design import Design
 
 COMPONENTS = ("pv", "wind", "battery", "generator", "inverter")
 LONGEST_YEARS = 1e12  # stands for an endless life, so that no inf meets a zero

@@ -1,7 +1,6 @@
 """A design's figures for one year, and how far they are from the limits."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import jax
 import jax.numpy as jnp
@@ -9,60 +8,17 @@ from jax import Array, lax
 
 from jaxgrid.engine.chunks import map_in_chunks
 from jaxgrid.model import economics
-from jaxgrid.model.design import Design, given_fields
 from jaxgrid.model.outage import survival
 from jaxgrid.model.resources import Conditions, conditions
 from jaxgrid.model.sampling import other_year, sizing_numbers
 from jaxgrid.model.system import System, Years
 from jaxgrid.model.year import Totals, sum_year
+from jaxgrid.vocabulary.design import Design
+from jaxgrid.vocabulary.metrics import LIMITED_METRICS, Metrics
 
 LEAST_SERVED = 1e-6  # share of demand; keeps the LCOE of a system that serves nothing finite
-LIMITED_METRICS = {
-    "max_lpsp": "lpsp",
-    "min_renewable_fraction": "renewable_fraction",
-    "max_excess_ratio": "excess_ratio",
-    "max_capacity_shortage": "capacity_shortage",
-    "max_co2_kg": "co2_kg",
-    "min_survival": "survival",
-    "min_share_of_years": "share_of_years",
-}
-OPEN_LIMITS = {"max_lpsp": 1.0, "min_renewable_fraction": 0.0, "max_excess_ratio": 1.0, "max_capacity_shortage": 1.0}
 YEARS_AT_ONCE = 32  # side by side, which fills a GPU even for one small population
 COUNTED = 1e-6  # a share that was counted may fall this far below its limit by rounding
-
-
-@jax.tree_util.register_dataclass
-@dataclass(frozen=True, kw_only=True)
-class Metrics:
-    """The figures of one design, or arrays of them. docs/model.md defines each."""
-
-    asc: Any
-    acc: Any
-    arc: Any
-    aom: Any
-    afc: Any
-    aec: Any
-    npc: Any
-    lcoe: Any
-    objective: Any
-    lpsp: Any
-    capacity_shortage: Any
-    renewable_fraction: Any
-    excess_ratio: Any
-    co2_kg: Any
-    fuel_litres: Any
-    generator_kwh: Any
-    generator_hours: Any
-    unmet_kwh: Any
-    excess_kwh: Any
-    battery_cycles: Any
-    violation: Any
-    survival: Any = None  # these two only where they are limited. A new field needs a default, for stored results
-    share_of_years: Any = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fields by name."""
-        return given_fields(self)
 
 
 def measure(system: System, design: Design, year: Conditions | None = None) -> Metrics:

@@ -9,12 +9,13 @@ from jax import Array, lax
 
 from jaxgrid.engine.chunks import in_chunks, map_in_chunks
 from jaxgrid.engine.loop import fold
-from jaxgrid.model.design import Design
 from jaxgrid.model.dispatch import State, step
 from jaxgrid.model.plant import TINY_KW, Plant, build_plant
 from jaxgrid.model.resources import Conditions
-from jaxgrid.model.system import HOURS_PER_YEAR, Outage, System
+from jaxgrid.model.system import Outage, System
 from jaxgrid.model.year import trace_year
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
+from jaxgrid.vocabulary.design import Design
 
 DESIGNS_AT_ONCE = 64  # each holds several arrays as long as the year
 STEPS_AT_ONCE = 2**21  # over the outages that run side by side, since each has its own copy of the series

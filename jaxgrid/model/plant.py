@@ -5,8 +5,8 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from jaxgrid.model.design import DISPATCH_SETTINGS, Design
 from jaxgrid.model.system import Dispatch, OperatingReserve, System
+from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design
 
 STOP_MARGIN = 1e-4  # a battery charged to its set point must count as there despite rounding
 TINY_KW = 1e-9

@@ -11,10 +11,9 @@ from jax import Array, lax
 from jax.scipy.special import ndtri
 
 from jaxgrid.model.resources import Conditions, conditions
-from jaxgrid.model.system import HOURS_PER_YEAR, Sampling, Series, System, Years
+from jaxgrid.model.system import Sampling, Series, System, Years
+from jaxgrid.vocabulary.calendar import DAYS_PER_YEAR, HOURS_PER_YEAR, MONTH_DAYS
 
-DAYS = 365
-MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 FIRST_SIZING_YEAR = 2**30  # a search's years are numbered from here, so no study of a design ever meets them
 WIND_ELASTICITY = 2  # a given wind output varies as this power of the speed
 ROUNDING = 1e-6
@@ -48,14 +47,16 @@ def _real_year(system: System, series: Series) -> Conditions:
 
 
 def _sampled_year(system: System, sampling: Sampling, key: Array) -> tuple[System, Conditions]:
-    shifts, daily, yearly = jnp.split(jax.random.uniform(key, (2 * DAYS + 5,), jnp.float32), [DAYS, 2 * DAYS])
+    shifts, daily, yearly = jnp.split(
+        jax.random.uniform(key, (2 * DAYS_PER_YEAR + 5,), jnp.float32), [DAYS_PER_YEAR, 2 * DAYS_PER_YEAR]
+    )
     spreads = (sampling.irradiance_spread, sampling.wind_spread, sampling.load_spread, sampling.fuel_price_spread)
     sun, wind, load, fuel = jnp.unstack(_factor(jnp.stack(spreads), yearly[:4]))
     scaled = system._replace(
         pv=system.pv._replace(irradiance_scale=system.pv.irradiance_scale * sun),
         wind=system.wind._replace(hub_factor=system.wind.hub_factor * wind),
     )
-    load_kw, pv_per_kw, wind_per_kw = (series.reshape(DAYS, -1) for series in conditions(scaled)[:3])
+    load_kw, pv_per_kw, wind_per_kw = (series.reshape(DAYS_PER_YEAR, -1) for series in conditions(scaled)[:3])
     if system.series.wind_output is not None:
         wind_per_kw = jnp.minimum(wind_per_kw * wind**WIND_ELASTICITY, wind_per_kw.max())
 
@@ -72,7 +73,7 @@ def _source_days(sampling: Sampling, shifts: Array, phase: Array) -> Array:
     A shift past the month's end is mirrored back. Each day of a month is then drawn equally often, so its means hold.
     """
     length, window = (jnp.asarray(days, jnp.int32) for days in (sampling.block_days, sampling.window_days))
-    day = jnp.arange(DAYS, dtype=jnp.int32)
+    day = jnp.arange(DAYS_PER_YEAR, dtype=jnp.int32)
     block = (day + _pick(phase, length)) // length
     source = day + _pick(shifts, 2 * window + 1)[block] - window
     end = np.repeat(np.cumsum(MONTH_DAYS), MONTH_DAYS)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from jax import Array
 
-HOURS_PER_YEAR = 8760
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
+
 SMOOTHING: Any = 0.2  # of the peak load, and of a life; ramps a tenth as wide gave gradients of the wrong sign
 
 

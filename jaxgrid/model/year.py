@@ -8,11 +8,11 @@ from jax import Array
 
 from jaxgrid.engine.arithmetic import larger
 from jaxgrid.engine.loop import Passed, fold
-from jaxgrid.model.design import Design
 from jaxgrid.model.dispatch import Flows, State, step
 from jaxgrid.model.plant import Plant, build_plant
 from jaxgrid.model.resources import Conditions
 from jaxgrid.model.system import System
+from jaxgrid.vocabulary.design import Design
 
 WARM_UP_HOURS = 14 * 24
 

@@ -13,11 +13,11 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from jaxgrid.errors import InputError, suggest
-from jaxgrid.report import style
-from jaxgrid.report.blocks import Chart
-from jaxgrid.report.contents import contents
-from jaxgrid.studies.folder import claimed, refuse_existing, write_files
-from jaxgrid.studies.result import Result
+from jaxgrid.report.pages.blocks import Chart
+from jaxgrid.report.pages.contents import contents
+from jaxgrid.report.plots import style
+from jaxgrid.results.base import Result
+from jaxgrid.results.storage.folder import locked_folder, refuse_existing, write_files
 
 PAGE_DPI = 220
 # Without a date, the same result gives the same bytes.
@@ -59,7 +59,7 @@ def export_figures(result: Result, folder: Path, formats: Sequence[str], *, over
         for kind in formats:
             drawn.savefig(content := BytesIO(), format=kind, metadata=METADATA[kind])
             files[f"{name}.{kind}"] = content.getvalue()
-    with claimed(folder.parent):
+    with locked_folder(folder.parent):
         folder.mkdir(exist_ok=True)
         same = {name for name in files if (folder / name).is_file() and (folder / name).read_bytes() == files[name]}
         if not overwrite:

@@ -9,12 +9,12 @@ from uuid import uuid4
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from jaxgrid import __version__
-from jaxgrid.report import words
-from jaxgrid.report.blocks import Chart
-from jaxgrid.report.contents import contents, subject
 from jaxgrid.report.figures import page_image
-from jaxgrid.studies.folder import write_page
-from jaxgrid.studies.result import Result
+from jaxgrid.report.pages.blocks import Chart
+from jaxgrid.report.pages.contents import contents, subject
+from jaxgrid.report.text import formatting
+from jaxgrid.results.base import Result
+from jaxgrid.results.storage.folder import write_page
 
 SIGNATURE = b'<meta name="generator" content="jaxgrid '
 
@@ -52,7 +52,7 @@ def _render(result: Result, image: Callable[[Chart], str] | None = None) -> str:
     return templates.get_template("page.html").render(
         name=result.scenario["name"],
         subject=subject(result),
-        synthetic=words.synthetic_notice(result.scenario),
+        synthetic=formatting.synthetic_notice(result.scenario),
         sections=contents(result),
         image=image or partial(page_image, result),
         version=__version__,

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from jaxgrid.engine.devices import call_once
-from jaxgrid.inputs.schema import LOCAL_KEYS
-from jaxgrid.inputs.settings import has_resource
+from jaxgrid.inputs.document import has_resource
+from jaxgrid.inputs.schema.settings import LOCAL_KEYS
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.design import SIZES
 from jaxgrid.model.resources import conditions
-from jaxgrid.model.system import HOURS_PER_YEAR
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import ranges, size_key
 from jaxgrid.scenario.system import build_system
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 
 
 def describe(scenario: Scenario) -> dict[str, Any]:

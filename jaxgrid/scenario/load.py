@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from jaxgrid.inputs.assemble import read_site
-from jaxgrid.inputs.settings import (
+from jaxgrid.inputs.document import (
     Document,
     anchored,
     example_names,

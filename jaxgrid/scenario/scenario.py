@@ -9,8 +9,8 @@ import jax
 
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.assemble import read_site, site_key
-from jaxgrid.inputs.schema import Settings
-from jaxgrid.inputs.settings import Document, has_resource, overridden, validated
+from jaxgrid.inputs.document import Document, has_resource, overridden, validated
+from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.design import SIZES
 from jaxgrid.model.system import System

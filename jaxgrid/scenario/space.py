@@ -14,10 +14,11 @@ import numpy as np
 from jax import Array
 
 from jaxgrid.errors import InputError
-from jaxgrid.inputs.fields import span
-from jaxgrid.inputs.schema import Settings
-from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
+from jaxgrid.inputs.schema.fields import span
+from jaxgrid.inputs.schema.settings import Settings
+from jaxgrid.model.design import SIZES
 from jaxgrid.model.system import System
+from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design
 
 DIGITS = 6  # of a range's upper end; float32 still tells neighbours apart
 SETTING_DIGITS = 4
@@ -64,7 +65,8 @@ class Space:
 
 
 def build_space(settings: Settings, system: System, origin: str) -> Space:
-    fixed, axes = {}, {}
+    fixed: dict[str, Any] = {}
+    axes = {}
     for name, (low, high) in ranges(settings, system).items():
         fixed[name] = low
         if low < high:

@@ -5,12 +5,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from jaxgrid.errors import InputError
-from jaxgrid.inputs import schema
-from jaxgrid.inputs.fields import Table, span
-from jaxgrid.inputs.resilience import MOST_SIZING_YEARS, SURVIVAL_HOURS
+from jaxgrid.inputs.schema import settings as schema
+from jaxgrid.inputs.schema.fields import Table, span
+from jaxgrid.inputs.schema.resilience import MOST_SIZING_YEARS, SURVIVAL_HOURS
 from jaxgrid.inputs.site import Site
 from jaxgrid.model import system as model
-from jaxgrid.model.metrics import OPEN_LIMITS
+from jaxgrid.vocabulary.metrics import OPEN_LIMITS
 
 Part = TypeVar("Part")
 

@@ -8,11 +8,11 @@ import jax
 import numpy as np
 
 from jaxgrid.engine import backends
-from jaxgrid.model.design import Design
 from jaxgrid.scenario.load import load_scenario
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.evaluate import evaluate
-from jaxgrid.studies.optimum import Progress
+from jaxgrid.studies.search.optimum import Progress
+from jaxgrid.vocabulary.design import Design
 
 BATCHES = (1, 150, 1024, 16_384, 65_536, 1_048_576)
 REPEATS = 5

@@ -8,11 +8,13 @@ import numpy as np
 
 from jaxgrid.engine.devices import is_tracing, map_batches
 from jaxgrid.errors import InputError
-from jaxgrid.inputs.fields import LARGEST
-from jaxgrid.model.design import DISPATCH_SETTINGS, SIZES, Design
-from jaxgrid.model.metrics import Metrics, measure, years_of_work
+from jaxgrid.inputs.schema.fields import LARGEST
+from jaxgrid.model.design import SIZES
+from jaxgrid.model.metrics import measure, years_of_work
 from jaxgrid.model.system import System
 from jaxgrid.scenario.scenario import Scenario, require_scenario
+from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design
+from jaxgrid.vocabulary.metrics import Metrics
 
 
 def evaluate(scenario: Scenario, designs: Design, *, smooth: bool = False) -> Metrics:

@@ -13,9 +13,10 @@ import jaxgrid
 from jaxgrid.engine import backends, capacity, compiling, gpu
 from jaxgrid.model.resources import conditions
 from jaxgrid.model.year import sum_year
-from jaxgrid.studies import optimum, search
 from jaxgrid.studies.evaluate import measure_rows
-from jaxgrid.studies.problems import Problem
+from jaxgrid.studies.search import optimum
+from jaxgrid.studies.search import runs as search
+from jaxgrid.studies.search.problems import Problem
 from tests.engine.toys import arguments, folded, plain
 from tests.sites import random_designs, village
 

@@ -10,8 +10,8 @@ import pytest
 SEARCH = """
 import hashlib, sys
 import jax, numpy as np, jaxgrid
-from jaxgrid.studies.problems import Problem, Problems
-from jaxgrid.studies.search import Method, run_searches
+from jaxgrid.studies.search.problems import Problem, Problems
+from jaxgrid.studies.search.runs import Method, run_searches
 from tests.sites import random_designs, village
 jaxgrid.configure(cores=int(sys.argv[1]), cache=False)
 assert jax.device_count() == int(sys.argv[1])

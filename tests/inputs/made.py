@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from jaxgrid.inputs.assemble import read_site
-from jaxgrid.inputs.schema import Settings
+from jaxgrid.inputs.schema.settings import Settings
 
 HOURS = np.arange(8760)
 _draw = np.random.RandomState(0).random_sample

@@ -3,7 +3,6 @@
 import subprocess
 import sys
 import tomllib
-from importlib.resources import files
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pytest import approx
 
 from jaxgrid.errors import InputError
-from jaxgrid.inputs.sun import sun_at
+from jaxgrid.inputs.document import EXAMPLES
+from jaxgrid.inputs.solar.sun import sun_at
 from tests.inputs.made import GHI, said, site_of
 
 YEAR = pd.date_range("2019-01-01 00:30", periods=8760, freq="h")
@@ -29,7 +29,7 @@ def made(latitude=25, **keys):
 
 
 def example(name):
-    return site_of(**tomllib.loads(files("jaxgrid").joinpath(f"data/{name}.toml").read_text("utf-8")))
+    return site_of(**tomllib.loads(EXAMPLES.joinpath(f"{name}.toml").read_text("utf-8")))
 
 
 @pytest.mark.parametrize("seed", range(3))

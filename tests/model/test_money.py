@@ -3,7 +3,7 @@ import pytest
 
 import jaxgrid
 from jaxgrid import Design
-from jaxgrid.studies.ledger import internal_rate, payback_years
+from jaxgrid.studies.simulate.ledger import internal_rate, payback_years
 from tests.sites import village
 
 

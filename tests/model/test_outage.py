@@ -7,7 +7,7 @@ import pytest
 import jaxgrid
 from jaxgrid.engine.chunks import in_chunks
 from jaxgrid.model.resources import conditions
-from jaxgrid.studies.outages import outage_study
+from jaxgrid.studies.stress.outages import outage_study
 from tests.model.plain import plain_step
 from tests.sites import village
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import jaxgrid
-from jaxgrid.studies import pareto
+from jaxgrid.studies.pareto import study as pareto
 from tests.report.pages import HOSTILE, Page, drawn, marked, words
 from tests.sites import village
 from tests.studies.batches import DESIGN, TINY, easy, held

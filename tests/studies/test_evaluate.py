@@ -6,8 +6,8 @@ import pytest
 import jaxgrid
 from jaxgrid import Design, InputError
 from jaxgrid.studies.evaluate import measure_rows
-from jaxgrid.studies.problems import Problem
-from jaxgrid.studies.search import smooth_fitness
+from jaxgrid.studies.search.problems import Problem
+from jaxgrid.studies.search.runs import smooth_fitness
 from tests.sites import random_designs, village
 
 

@@ -1,0 +1,1 @@
+"""From cells to series: each publisher's format, its columns and their units."""

@@ -1,0 +1,133 @@
+"""Tells from the headings which column holds which series."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from jaxgrid.errors import suggest
+from jaxgrid.inputs.readers.units import unit_in
+from jaxgrid.inputs.record import quoted
+from jaxgrid.inputs.tables.lines import is_counter
+from jaxgrid.inputs.tables.raw_table import RawTable
+
+
+class Names(NamedTuple):
+    """Patterns over a heading's lower-case words."""
+
+    sure: str
+    likely: str
+    never: str
+
+
+_ABOUT = r"source|uncert|flag|quality|\bqc\b|status|\bmax|\bmin(imum)?$|^min|\bstd|\bsd\b"
+_TILTED = r"tilt|\bpoa\b|\bgti\b|in ?plane|plane of|inclin|globinc|^g i$"
+_NOT_GLOBAL = (
+    r"clear|clr|diff|dhi|dni|direct|beam|normal|terrestr|\betrn?\b|toa\b|illum|infrared|^ir\b|long ?wave|\blw\b|\buv"
+    r"|zenith|azimuth|angle|elevation|height|^g[bdr]\b|\bnet\b|refl|albedo|\bpar\b|duration|output|\bkwh?$|" + _ABOUT
+)
+NAMES = {
+    "ghi_w_m2": Names(
+        r"\bghi\b|^g ?h$|allsky sfc sw dwn|shortwave radiation(?! instant)|glob(al)? ?hor|swgdn|ssrd|radiation surface",
+        r"global|radia|solar|insolation|strahlung|rayonnement|irragg|^irr\b|^g\b",
+        f"{_NOT_GLOBAL}|{_TILTED}",
+    ),
+    "panel_w_m2": Names(_TILTED, "$^", _NOT_GLOBAL),
+    "dhi_w_m2": Names(r"\bdhi\b|^gd h$|^df$", r"diff", rf"clear|clr|illum|fraction|instant|{_TILTED}|{_ABOUT}"),
+    "temperature_c": Names(
+        r"dry ?bulb|tdry|\bt2m$|^t2m [cfk]$|temp\w* (air|2 ?m)|air ?temp|ambient|^t ?amb|^t ?air|^ta\b",
+        r"temp(?![os]\b)|^t (deg )?[cfk]$",
+        r"dew|wet|apparent|feel|soil|module|cell|panel|\bsea\b|water|skin|batter|indoor|" + _ABOUT,
+    ),
+    "wind_m_s": Names(
+        r"wind ?(speed|spd|vel|geschw)|wspd|^ws ?(\d|$|[a-z]+ )",
+        r"wind|viento|\bvento?\b|^speed",
+        r"dir|gust|chill|power|output|\b[km]wh?\b|component|\b[uv]\b|deg|factor|" + _ABOUT,
+    ),
+    "load_kw": Names(
+        r"load|demand|consum|conso\b|usage|verbrauch|verbruik|\blast|carga|charge\b|import|bezug",
+        r"power|energ|puissance|poten[cz]|leistung|electric|\bvalue|\bwert|\bvale?u?or",
+        r"reacti|var(h)?\b|apparent|factor|export|generat|\bpv|solar|wind|cost|price|tariff|\$|volt|current|\btemp"
+        r"|co2|inje[ck]|feed|einspeis|frequen|\bid\b|number|irradia|\bghi\b|\bw m2|" + _ABOUT,
+    ),
+    "pv_output": Names(r"\bp?pv|solar|photov", r"output|capacity factor|\bcf\b|power|electric", r"wind|load|radia"),
+    "wind_output": Names(r"wind|turbine", r"output|capacity factor|\bcf\b|power|electric", r"\bp?pv|load|speed|m s\b"),
+}
+UNIT_KINDS = {
+    "load_kw": "load",
+    "ghi_w_m2": "irradiance",
+    "panel_w_m2": "irradiance",
+    "dhi_w_m2": "irradiance",
+    "temperature_c": "temperature",
+    "wind_m_s": "wind",
+    "pv_output": "output",
+    "wind_output": "output",
+}
+
+
+def words(heading: str) -> str:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", heading.casefold()) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+|\$", plain))
+
+
+def is_tilted(heading: str) -> bool:
+    return re.search(_TILTED, words(heading)) is not None
+
+
+def is_unlike(heading: str, series: str) -> bool:
+    return re.search(NAMES[series].never, words(heading)) is not None
+
+
+def stated_height_m(heading: str) -> float | None:
+    match = re.search(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?m(?![a-z/]|[ _]s\b)", heading, re.IGNORECASE)
+    return (float(match[1]) or None) if match else None
+
+
+def named_column(raw: RawTable, choice: str | int, key: str) -> int:
+    """The column that a scenario key names, by heading or by position."""
+    wanted = str(choice)
+    for same in (str.strip, words, lambda name: words(re.sub(r"[(\[].*", "", name))):
+        found = [column for column, name in enumerate(raw.header) if same(name) == same(wanted) != ""]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            places = ", ".join(str(column + 1) for column in found)
+            raise raw.log.error(f"columns {places} are all called {quoted(choice)}. Set {key} to one of the numbers.")
+    if isinstance(choice, int) and choice <= len(raw.kinds):
+        return choice - 1
+    names = [quoted(name) for name in raw.header[:40] if name]
+    hint = suggest(quoted(choice), names) if names else f"It has no header: give a number from 1 to {len(raw.kinds)}."
+    raise raw.log.error(f"it has no column {quoted(choice)} ({key}). {hint}")
+
+
+def value_columns(raw: RawTable, times: Sequence[int]) -> list[int]:
+    """The columns of numbers that are not times or row numbers."""
+    numeric = [column for column, kind in enumerate(raw.kinds) if kind == "number" and column not in times]
+    return [column for column in numeric if not is_counter(raw.top(column))] or numeric
+
+
+def best_columns(raw: RawTable, candidates: Sequence[int], series: str) -> list[int]:
+    """Those whose heading and unit speak most for the series."""
+    names = NAMES[series]
+
+    def score(column: int) -> int:
+        heading = raw.heading(column)
+        if is_unlike(heading, series):
+            return 0
+        named = 4 if re.search(names.sure, words(heading)) else 1 if re.search(names.likely, words(heading)) else 0
+        # A unit alone is enough only where nothing else is measured in it.
+        unit_counts = named or series in ("load_kw", "ghi_w_m2")
+        return named + (2 if unit_counts and unit_in(heading, UNIT_KINDS[series]) else 0)
+
+    scores = {column: score(column) for column in candidates}
+    top = max(scores.values(), default=0)
+    return [column for column in candidates if scores[column] == top > 0]
+
+
+def only_column(raw: RawTable, found: Sequence[int], what: str, key: str) -> int:
+    if len(found) == 1:
+        return found[0]
+    if not found:
+        raise raw.log.error(f"it has no column of numbers for the {what}. Check the file, or set {key}.")
+    names = ", ".join(raw.label(column) for column in found[:12]) + (", ..." if len(found) > 12 else "")
+    raise raw.log.error(f"the {what} could be in any of the columns {names}. Name one in {key}.")

@@ -1,0 +1,184 @@
+"""Recognises each publisher's weather file by its content, and states its conventions."""
+
+import re
+from datetime import UTC, timedelta, timezone, tzinfo
+from itertools import combinations
+
+from jaxgrid.inputs.record import HOUR, Format
+from jaxgrid.inputs.tables.containers import TMY2_HEADER
+from jaxgrid.inputs.tables.raw_table import RawTable
+from jaxgrid.inputs.time.zones import parse_zone, solar_zone
+
+_NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
+_EPW_HEADINGS = {0: "year", 1: "month", 2: "day", 3: "hour", 6: "dry bulb", 13: "GHI", 15: "DHI", 21: "wind speed"}
+
+
+def recognise(raw: RawTable) -> Format:
+    text = "\n".join(" ".join(filter(None, row)) for row in raw.preamble)
+    for describe in (_epw, _tmy2, _tmy3, _pvgis, _nasa_power, _open_meteo, _ninja, _sam):
+        if found := describe(raw, text):
+            break
+    else:
+        found = Format(latitude=_after(r"\blat(?:itude)?", text), longitude=_after(r"\blon(?:g|gitude)?", text))
+    if abs(found.latitude or 0) > 90 or abs(found.longitude or 0) > 360:
+        raw.log.warn(f"its coordinates ({found.latitude}, {found.longitude}) are not on Earth, and were not used.")
+        found.latitude = found.longitude = None
+    if found.longitude and found.longitude > 180:
+        found.longitude -= 360
+    return found
+
+
+def _after(label: str, text: str) -> float | None:
+    """The number that follows a label on its line, negative where it is marked south or west."""
+    match = re.search(rf"{label}(?: ?\([^()\n]*\))?[ \t:=\"']*{_NUMBER}(?: ?°? ?([SW])\b)?", text, re.IGNORECASE)
+    if not match:
+        return None
+    number = float(match[1].replace(",", "."))
+    return -number if match[2] or re.search(r"\(deg\w* [SW]\)", match[0]) else number
+
+
+def _cell(row: list[str], index: int | None) -> float | None:
+    cell = row[index] if index is not None and index < len(row) else ""
+    return float(cell.replace(",", ".")) if re.fullmatch(_NUMBER, cell) else None
+
+
+def _fixed(hours: float | None) -> tzinfo | None:
+    return timezone(timedelta(minutes=round(hours * 60))) if hours is not None and abs(hours) <= 14 else None
+
+
+def _positions(row: list[str]) -> dict[str, int]:
+    return {re.sub(r"[\s_]", "", cell.casefold()): index for index, cell in enumerate(row)}
+
+
+def _epw(raw: RawTable, text: str) -> Format | None:
+    place = next((row for row in raw.preamble if row[0].upper() == "LOCATION"), None)
+    if not place or len(raw.kinds) < 22 or not re.search("DATA PERIODS", text, re.IGNORECASE):
+        return None
+    raw.header = [_EPW_HEADINGS.get(column, "") for column in range(len(raw.kinds))]
+    if (_cell(raw.preamble[-1], 2) or 1) > 1:  # records per hour
+        raw.header[4] = "minute"
+    zone = _fixed(_cell(place, 8))
+    found = Format("EPW", zone, zone, "end", latitude=_cell(place, 6), longitude=_cell(place, 7), wind_height_m=10)
+    found.units = {6: "C", 13: "W/m2", 15: "W/m2", 21: "m/s"}
+    found.missing = {6: 99.9, 13: 9999, 15: 9999, 21: 999}
+    offset_h = _after("Irradiance Time Offset", text)
+    if offset_h is not None or [cell.casefold() for cell in place[1:5]] == ["unknown", "-", "unknown", "ecmwf/era"]:
+        # PVGIS writes the UTC rows of its CSV, whatever zone the header gives.
+        found.name, found.zone, found.local_zone = "PVGIS EPW", UTC, None
+        found.sampled_at_s = None if offset_h is None else round(offset_h * HOUR)
+    return found
+
+
+def _tmy2(raw: RawTable, text: str) -> Format | None:
+    match = TMY2_HEADER.fullmatch(text) if len(text) < 100 and raw.typed and len(raw.header) == 8 else None
+    if not match:
+        return None
+    zone = _fixed(int(match[1]))
+    found = Format("TMY2", zone, zone, "end", wind_height_m=10)
+    found.latitude = (int(match[3]) + int(match[4]) / 60) * (1 if match[2] == "N" else -1)
+    found.longitude = (int(match[6]) + int(match[7]) / 60) * (1 if match[5] == "E" else -1)
+    found.units = {4: "W/m2", 5: "W/m2", 6: "C", 7: "m/s"}
+    found.missing = {4: 9999, 5: 9999, 6: 999.9, 7: 99.9}
+    return found
+
+
+def _tmy3(raw: RawTable, text: str) -> Format | None:
+    if not {"date(mm/dd/yyyy)", "time(hh:mm)"} <= _positions(raw.header).keys() or len(raw.preamble) < 2:
+        return None
+    place = raw.preamble[-2]
+    zone = _fixed(_cell(place, 3))
+    if zone is None:
+        return None
+    return Format("TMY3", zone, zone, "end", None, _cell(place, 4), _cell(place, 5), wind_height_m=10)
+
+
+def _pvgis(raw: RawTable, text: str) -> Format | None:
+    at = _positions(raw.header)
+    if not ({"time", "time(utc)"} & at.keys() and {"g(h)", "g(i)", "gb(i)"} & at.keys()):
+        return None
+    found = Format("PVGIS TMY" if "g(h)" in at else "PVGIS series", UTC, stamp="start")
+    found.latitude, found.longitude = _after("Latitude", text), _after("Longitude", text)
+    found.sampled_at_s = round((_after("Irradiance Time Offset", text) or 0) * HOUR)
+    found.tilt_deg, found.capacity_kw = _after("Slope", text), _after(r"\(kWp\)", text)
+    units = {"p": "W", "t2m": "C", "ws10m": "m/s"}
+    found.units = {column: units.get(name, "W/m2") for name, column in at.items() if name in units or name[:1] == "g"}
+    parts = ["g(i)"] if "g(i)" in at else ["gb(i)", "gd(i)", "gr(i)"]
+    if all(part in at for part in parts):
+        found.columns["ghi_w_m2" if found.tilt_deg == 0 else "panel_w_m2"] = tuple(at[part] for part in parts)
+    if "p" in at:
+        found.columns["output"] = (at["p"],)
+    return found
+
+
+def _nasa_power(raw: RawTable, text: str) -> Format | None:
+    if "NASA/POWER" not in text.upper():
+        return None
+    found = Format("NASA POWER", stamp="start", latitude=_after("Latitude", text), longitude=_after("Longitude", text))
+    if re.search(r"\bin UTC\b", text, re.IGNORECASE):
+        found.zone = UTC
+    elif found.longitude is not None and abs(found.longitude) <= 180:  # "local solar time", its default
+        found.zone = solar_zone(found.longitude)
+    for column, name in enumerate(raw.header):
+        if name and (line := re.search(rf"^{re.escape(name)} .*\((.*)\)", text, re.MULTILINE | re.IGNORECASE)):
+            found.units[column] = line[1]
+    return found
+
+
+def _open_meteo(raw: RawTable, text: str) -> Format | None:
+    for names, values in zip(raw.preamble, raw.preamble[1:], strict=False):
+        at = _positions(names)
+        if "utcoffsetseconds" in at:
+            # One offset holds for the whole file, even where the zone that it names has summer time.
+            zone = _fixed((_cell(values, at["utcoffsetseconds"]) or 0) / HOUR)
+            name = values[at["timezone"]] if at.get("timezone", len(values)) < len(values) else "GMT"
+            found = Format("Open-Meteo", zone, None if name.upper() in ("GMT", "UTC") else parse_zone(name), "end")
+            found.latitude, found.longitude = _cell(values, at.get("latitude")), _cell(values, at.get("longitude"))
+            # Daily figures may follow as a second table.
+            others = (i for i in range(raw.start, raw.end) if re.match(r"time\W", raw.lines[i]))
+            raw.end = next((i for i in others if raw.lines[i] != raw.lines[raw.start - 1]), raw.end)
+            return found
+    return None
+
+
+def _ninja(raw: RawTable, text: str) -> Format | None:
+    if "renewables.ninja" not in text.casefold():
+        return None
+    at = _positions(raw.header)
+    found = Format(
+        "Renewables.ninja", UTC, stamp="start", latitude=_after(r"\blat", text), longitude=_after(r"\blon", text)
+    )
+    if zone := re.search(r"local_time in ([\w/+-]+)", text):
+        found.local_zone = parse_zone(zone[1])
+    found.capacity_kw, found.wind_height_m = _after(r"\bcapacity", text), _after(r"\bheight", text)
+    for name, unit in re.findall(r"(\w+) in ([^\s,]+)", text):
+        if (column := at.get(name.replace("_", "").casefold())) is not None and unit != "unknown":
+            found.units[column] = unit
+    if "time" in at:
+        found.columns["time"] = (at["time"],)
+    if "electricity" in at:
+        found.units.setdefault(at["electricity"], "kW")
+        wind = re.search(r"ninja Wind|\bturbine", text, re.IGNORECASE)
+        found.columns["output"] = found.columns["wind_output" if wind else "pv_output"] = (at["electricity"],)
+    return found
+
+
+def _sam(raw: RawTable, text: str) -> Format | None:
+    for names, values in combinations(raw.preamble[:-1][:4], 2):
+        at = _positions(names)
+        latitude, longitude, zone = (
+            _cell(values, next((at[name] for name in aliases if name in at), None))
+            for aliases in (("latitude", "lat"), ("longitude", "lon", "long", "lng"), ("timezone", "tz"))
+        )
+        if latitude is None or zone is None:
+            continue
+        nsrdb = "NSRDB" in map(str.upper, values)
+        local = _cell(values, at.get("localtimezone"))
+        found = Format("NSRDB" if nsrdb else "SAM CSV", _fixed(zone), _fixed(zone if local is None else local), "start")
+        found.latitude, found.longitude, found.wind_height_m = latitude, longitude, 2 if nsrdb else None
+        columns = _positions(raw.header)
+        found.sampled_at_s = 0 if any(name.startswith("minute") for name in columns) else None
+        for name, column in columns.items():
+            if at.get(f"{name}units", len(values)) < len(values):
+                found.units[column] = values[at[f"{name}units"]]
+        return found
+    return None

@@ -1,0 +1,1 @@
+"""From time stamps to one year on one clock and one step."""

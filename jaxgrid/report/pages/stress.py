@@ -1,0 +1,220 @@
+"""The report of one design in outages, in other years and with age."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from jaxgrid.report.pages import inputs, labels
+from jaxgrid.report.pages.blocks import Block, Chart, Section, Table, Text
+from jaxgrid.report.pages.labels import LIMIT_NAMES, QUANTITIES, varies
+from jaxgrid.report.plots import seasons, style
+from jaxgrid.report.text import resilience
+from jaxgrid.report.text.formatting import amount, percent
+from jaxgrid.results.base import Result
+
+LIMIT_ON = {
+    "lpsp": "max_lpsp",
+    "renewable_fraction": "min_renewable_fraction",
+    "excess_ratio": "max_excess_ratio",
+    "co2_kg": "max_co2_kg",
+}
+YEAR_METRICS = ("asc", "fuel_litres", "lpsp", "renewable_fraction", "excess_ratio", "lcoe", "co2_kg")
+LIFE_METRICS = ("fuel_litres", "lpsp", "renewable_fraction", "excess_ratio", "co2_kg")
+
+
+def sections(result: Result) -> list[Section]:
+    parts = {"outage": _outages, "years": _years, "life": _life}
+    return [_answer(result), *(section(result) for part, section in parts.items() if part in result.summary)]
+
+
+def _answer(result: Result) -> Section:
+    summary = result.summary
+    origin = "as given"
+    if summary["sized"]:
+        origin = "the best that was found" if summary["feasible"] else "the nearest to the limits that was found"
+    findings = {"outage": _outage_finding, "years": _years_finding, "life": _life_finding}
+    blocks: list[Block] = [
+        Text(labels.broken_sentence(summary, summary["sized"]), "alert"),
+        *(Text(finding(summary[part]), "lead") for part, finding in findings.items() if part in summary),
+        Text(f"The design is {origin}. In normal operation it costs {amount(summary['metrics']['asc'])} a year."),
+        labels.size_tiles(summary["design"], summary["units"]),
+        inputs.cautions(result),
+    ]
+    return Section("The answer", blocks)
+
+
+def _outage_finding(outage: dict[str, Any]) -> str:
+    return labels.survival_sentence(outage, outage["at_hours"], outage["survival"][outage["at_hours"] - 1])
+
+
+def _years_finding(years: dict[str, Any]) -> str:
+    low, high = (amount(years["figures"]["asc"][key]["value"]) for key in ("p10", "p90"))
+    cost = f"; in the middle 80% of them it costs from {low} to {high} a year" if low != high else ""
+    share = percent(years["all_limits"]["share"])
+    text = f"The design meets the limits in {share} of {years['count']:,} {years['source']} years{cost}."
+    if years["all_limits"]["share"] < 1:
+        worst = min(years["limits"], key=lambda key: years["limits"][key]["share"])
+        text += f" The limit most often broken is on {LIMIT_NAMES[worst]}."
+    return text
+
+
+def _life_finding(life: dict[str, Any]) -> str:
+    if life["first_broken_year"] is None:
+        return f"With age, the design meets the limits in every one of the project's {life['years']} years."
+    limits = labels.listed([LIMIT_NAMES[key] for key in life["broken_limits"]])
+    return (
+        f"With age, the design breaks a limit in {life['broken_years']} of its {life['years']} years, first in "
+        f"year {life['first_broken_year']} ({limits})."
+    )
+
+
+def _outages(result: Result) -> Section:
+    outage = result.summary["outage"]
+    header, *rows = resilience.survival_rows(outage)
+    label, longest = f"Survive {outage['at_hours']:,} h (%)", outage["hours"][-1]
+    method = (
+        "An outage was started at each of the year's 8,760 hours, with the battery as normal operation left it. It is "
+        "survived for as long as no load that must be served goes unmet."
+    )
+    blocks: list[Block] = [
+        Text(f"{method} {resilience.outage_sentence(outage)}"),
+        Table(resilience.outage_title(outage), header, rows),
+        Chart("survival", "Survival", "", partial(_survival, outage, result.table("survival_by_month"))),
+        Chart(
+            "survival-map",
+            "Hours survived from each start",
+            f"One column for each day. No outage was run beyond {longest:,} h.",
+            partial(
+                seasons.draw_map,
+                result.table("outage_starts")["hours_survived"],
+                "Hours survived",
+                style.ACCENT,
+                longest,
+            ),
+        ),
+        Chart("survival-month", "By the month of the start", "", partial(_shares, outage["by_month"], label)),
+        Chart("survival-hour", "By the hour of the start", "", partial(_shares, outage["by_hour"], label)),
+    ]
+    return Section("Outages", blocks)
+
+
+def _survival(outage: dict[str, Any], by_month: Any, axes: Axes) -> None:
+    hours, dense = [0, *outage["hours"]], len(outage["hours"]) > style.MOST_VECTOR_POINTS
+    months = by_month.groupby("hours")["survival"]
+    low, every, high = (100 * np.append(1, shares) for shares in (months.min(), outage["survival"], months.max()))
+    axes.plot(hours, every, color=style.ACCENT, label="All starts", clip_on=False)
+    axes.fill_between(hours, low, high, color=style.ACCENT, alpha=0.2, label="Worst to best month", rasterized=dense)
+    axes.set(xlim=(0, hours[-1]), ylim=(0, 100), xlabel="Length of the outage (h)", ylabel="Survived (%)")
+    style.whole_ticks(axes.xaxis, steps=[1, 1.2, 2, 2.4, 4.8, 6, 10])
+    style.legend(axes)
+
+
+def _shares(shares: list[float], label: str, axes: Axes) -> None:
+    axes.bar(range(len(shares)), 100 * np.array(shares), 0.72, color=style.ACCENT)
+    axes.set(ylim=(0, 100), ylabel=label)
+    if len(shares) == 12:
+        seasons.month_axis(axes)
+    else:
+        axes.set(xticks=range(0, 24, 3), xlabel="Time of day (h)")
+
+
+def _years(result: Result) -> Section:
+    years, table = result.summary["years"], result.table("years")
+    limits = {name: years["limits"][key]["limit"] for name, key in LIMIT_ON.items() if key in years["limits"]}
+    header, *rows = resilience.percentile_rows(years)
+    chances = [
+        [f"{labels.capitalised(LIMIT_NAMES[key])} {labels.bound(key, own['limit'])}", resilience.chance(own)]
+        for key, own in years["limits"].items()
+    ]
+    chances += [["All limits", resilience.chance(years["all_limits"])]] * (len(chances) > 1)
+    method = "Each real year in the input files was simulated."
+    if years["source"] == "sampled":
+        method = (
+            "The years are synthetic: each is drawn from the scenario's own, with the spreads under [uncertainty]. "
+            "They are as realistic as those spreads are."
+        )
+    if years["generator_availability"] < 1 and result.summary["design"]["generator_kw"]:
+        method += f" Each generator unit is out of order {percent(1 - years['generator_availability'])} of the time."
+    blocks: list[Block] = [
+        Text(f"{method} One year in ten lies below P10, and one in ten above P90."),
+        Table(resilience.years_title(years), header, rows),
+        Table("", ["Limit", "Share of years that meet it"], chances),
+    ]
+    for name in YEAR_METRICS:
+        if varies(table[name]):
+            draw = partial(_histogram, table, name, limits.get(name), years["source"])
+            shown = name in YEAR_METRICS[:4] or name in limits
+            blocks.append(Chart(f"years-{name}", QUANTITIES[name].name, "", draw, shown))
+    return Section("Other years", blocks)
+
+
+def _histogram(table: Any, name: str, limit: float | None, source: str, axes: Axes) -> None:
+    scale, label = QUANTITIES[name].scaled(table[name])
+    values = table[name] * scale
+    edges = np.histogram_bin_edges(values, int(np.clip(np.sqrt(len(values)), 8, 40)))
+    axes.stairs(np.histogram(values, edges)[0], edges, fill=True, color=style.PALE)
+    for percentile, dashes, text in ((50, "-", "Median"), (10, ":", "P10 and P90"), (90, ":", None)):
+        axes.axvline(np.percentile(values, percentile), color="black", ls=dashes, lw=0.9, label=text)
+    if limit is not None and _in_sight(limit * scale, values):
+        axes.axvline(limit * scale, color=style.FAULT, ls="--", label="Limit")
+    axes.set(xlabel=label, ylabel=f"{source.capitalize()} years")
+    style.whole_ticks(axes.yaxis)
+    style.legend(axes)
+
+
+def _in_sight(limit: float, values: Any) -> bool:
+    """Whether drawing the limit leaves the values room."""
+    return values.min() - 2 * np.ptp(values) <= limit <= values.max() + 2 * np.ptp(values)
+
+
+def _life(result: Result) -> Section:
+    summary, table, ageing = result.summary, result.table("life"), result.scenario["settings"]["ageing"]
+    limits = {name: summary["limits"][key]["limit"] for name, key in LIMIT_ON.items() if key in summary["limits"]}
+    method = (
+        f"Every year has the same weather. Each year the load changes by {100 * ageing['load_growth']:+g}%, the panels "
+        f"lose {100 * ageing['pv_degradation']:g}%, and the battery fades with time and with its cycles."
+    )
+    blocks: list[Block] = [
+        Text(method),
+        Table("", (), resilience.life_rows(summary), "<<"),
+        Chart("life-health", "Load and ageing", "As each year begins.", partial(_health, table, summary["design"])),
+        Chart("life-costs", "Payments in each year", "Not discounted.", partial(_payments, table)),
+    ]
+    for name in LIFE_METRICS:
+        if varies(table[name]):
+            draw, shown = partial(_by_year, table, name, limits.get(name)), name in LIFE_METRICS[:3] or name in limits
+            blocks.append(Chart(f"life-{name}", QUANTITIES[name].name, "", draw, shown))
+    return Section("The project's life", blocks)
+
+
+def _health(table: Any, design: dict[str, Any], axes: Axes) -> None:
+    for name, label, shares, present, dashes in (
+        ("load", "Load", table["load_kwh"] / table["load_kwh"].iloc[0], True, ":"),
+        ("pv", "PV output", table["pv_health"], design["pv_kw"], "--"),
+        ("battery", "Battery capacity", table["battery_health"], design["battery_kwh"], "-"),
+    ):
+        if present:
+            axes.plot(table["year"], 100 * shares, ls=dashes, marker=".", color=style.COLOURS[name], label=label)
+    seasons.project_axis(axes, "Of the first year's (%)")
+
+
+def _payments(table: Any, axes: Axes) -> None:
+    divisor, unit = style.in_bulk(table["running_cost"] + table["replacement_cost"])
+    running, replacing = table["running_cost"] / divisor, table["replacement_cost"] / divisor
+    axes.bar(table["year"], running, 0.75, color=style.ACCENT, label="Running")
+    axes.bar(table["year"], replacing, 0.75, running, color=style.PALE, label="Replacements")
+    seasons.project_axis(axes, f"Payments{unit}")
+
+
+def _by_year(table: Any, name: str, limit: float | None, axes: Axes) -> None:
+    scale, label = QUANTITIES[name].scaled(table[name])
+    values = table[name] * scale
+    broken = np.array([LIMIT_ON.get(name) in keys.split() for keys in table["broken_limits"]])
+    axes.plot(table["year"], values, ".-", color=style.ACCENT)
+    if broken.any():
+        axes.plot(table["year"][broken], values[broken], **style.BROKEN)
+    if limit is not None and _in_sight(limit * scale, values):
+        axes.axhline(limit * scale, color=style.FAULT, ls="--", lw=0.9, label="Limit")
+    seasons.project_axis(axes, label)

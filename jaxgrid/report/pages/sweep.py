@@ -1,0 +1,215 @@
+"""The report of a sweep."""
+
+import re
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+from jaxgrid.report.pages import inputs, labels
+from jaxgrid.report.pages.blocks import Block, Chart, Section, Table, Text
+from jaxgrid.report.pages.labels import QUANTITIES, varies
+from jaxgrid.report.plots import sweep_figures as draw
+from jaxgrid.report.plots.sweep_figures import Points
+from jaxgrid.report.text.formatting import SIZE_NAMES, amount, sobol_cell
+from jaxgrid.results.base import Result
+
+MOST_ROWS = 60
+MOST_FACTORS = 8  # with figures on the page; the rest can still be exported
+MOST_PAIRS = 6
+METRICS = ("asc", "lcoe", "objective", "co2_kg", "renewable_fraction", "lpsp", "excess_ratio")
+ROW_METRICS = ("asc", "lcoe", "co2_kg", "renewable_fraction", "lpsp")
+LAYOUTS = {
+    "grid": "are every combination of the values given",
+    "ofat": "move one factor at a time",
+    "samples": "are a quasi-random sample",
+    "sobol": "are a quasi-random sample for Sobol indices",
+}
+
+
+def sections(result: Result) -> list[Section]:
+    summary, rows = result.summary, result.table("rows")
+    best = rows.sort_values(["point", "violation", "objective"]).drop_duplicates("point").reset_index(drop=True)
+    points = Points(best, summary["factors"], summary["layout"], bool(summary["held"]))
+    metrics = [name for name in METRICS if name == "asc" or varies(best[name])]
+    if "objective" in metrics and any(best["objective"].equals(best[name]) for name in ("asc", "lcoe")):
+        metrics.remove("objective")
+    found = [
+        _answer(result, points),
+        Section("What matters most", _tornadoes(points, metrics) + _sobol(summary.get("sobol", []))),
+        Section("Two factors together", _heat_maps(points, metrics)),
+        Section("Factor by factor", _by_factor(points, metrics)),
+        _rows(result),
+    ]
+    return [section for section in found if section.blocks]
+
+
+def _answer(result: Result, points: Points) -> Section:
+    summary, table = result.summary, points.table
+    met, count, seeds = int(table["feasible"].sum()), len(table), len(result.options["seeds"])
+    costs, which = points.counted(table)["asc"], ""
+    if points.held:
+        apart = ", apart from the sizes that were varied" * (".size_kw" in " ".join(points.factors))
+        lead = f"The design was held at {labels.design_words(summary['held'])}{apart}. It meets the limits at"
+    else:
+        lead, which = "The system was sized again at each point. A design met the limits at", "Among those, "
+    lead += f" {met:,} of {labels.plural(count, 'point')}."
+    if len(costs):
+        span = (
+            f"runs from {amount(costs.min())} to {amount(costs.max())}"
+            if varies(costs)
+            else f"is {amount(costs.min())}"
+        )
+        lead += " " + labels.capitalised(f"{which * (met < count)}the annual cost {span}.")
+    setup = f"Varied: {labels.listed(points.factors)}. The points {LAYOUTS[points.layout]}."
+    if seeds > 1:
+        setup += f" Each was searched from {seeds:,} seeds; the figures show the best of them."
+    if met < count and not points.held:
+        setup += " Where none met the limits, the nearest design is shown and marked: it is not a recommendation."
+    blocks: list[Block] = [
+        Text("" if met else "No point meets the limits.", "alert"),
+        Text(lead, "lead"),
+        Text(_strongest(points, summary.get("sobol", []))),
+        Text(setup),
+        Text(
+            inputs.weights_sentence(result.scenario["settings"]) if "objective." not in "".join(points.factors) else ""
+        ),
+        inputs.cautions(result),
+    ]
+    return Section("The answer", blocks)
+
+
+def _strongest(points: Points, sobol: list[dict[str, Any]]) -> str:
+    if len(points.factors) < 2:
+        return ""
+    if indices := [record for record in sobol if record["metric"] == "asc"]:
+        top = max(indices, key=lambda record: record["total_order"])
+        return (
+            f"Over the ranges given, {top['factor']} moves the annual cost most: it has a part in about "
+            f"{min(top['total_order'], 1):.0%} of the variance."
+        )
+    if points.layout != "ofat":
+        return ""
+    costs = {factor: points.counted(points.along(factor))["asc"] for factor in points.factors}
+    factor = max(costs, key=lambda name: costs[name].max() - costs[name].min() if len(costs[name]) else 0)
+    if not (len(costs[factor]) and varies(costs[factor])):
+        return ""
+    return (
+        f"Over the values given, {factor} moves the annual cost most: from {amount(costs[factor].min())} to "
+        f"{amount(costs[factor].max())}."
+    )
+
+
+def _name(*parts: str) -> str:
+    """Fit for a file's name."""
+    return re.sub(r"[^\w.-]", "+", "-".join(parts))
+
+
+def _second(points: Points, metrics: list[str]) -> str | None:
+    """The metric that the page shows beside the cost."""
+    wanted = ("lpsp", "renewable_fraction") if points.held else ("renewable_fraction", "lpsp")
+    return next((name for name in wanted if name in metrics), None)
+
+
+def _tornadoes(points: Points, metrics: list[str]) -> list[Block]:
+    if points.layout != "ofat":
+        return []
+    caption = "Each factor at its lowest and its highest value, from the line of the scenario as it stands."
+    return [
+        Chart(
+            f"tornado-{name}",
+            QUANTITIES[name].name,
+            caption,
+            partial(draw.tornado, points, name),
+            name in {"asc", _second(points, metrics)},
+        )
+        for name in metrics
+    ]
+
+
+def _sobol(records: list[dict[str, Any]]) -> list[Block]:
+    if not records:
+        return []
+    note = (
+        "The first-order index is the share of the variance that a factor explains alone. The total index adds what it "
+        "explains together with others. Both are estimates, with 95% intervals, and may stray outside 0 to 1."
+    )
+    by_metric = {own["metric"]: [other for other in records if other["metric"] == own["metric"]] for own in records}
+    charts = [
+        Chart(
+            f"sobol-{name}",
+            QUANTITIES[name].name,
+            "",
+            partial(draw.sobol, own, name),
+            name not in {"lcoe", "objective"},
+        )
+        for name, own in by_metric.items()
+    ]
+    rows = [
+        [QUANTITIES[own["metric"]].name, own["factor"], sobol_cell(own, "first_order"), sobol_cell(own, "total_order")]
+        for own in records
+    ]
+    return [Text(note, "note"), *charts, Table("Sobol indices", ["Of", "Factor", "First order", "Total"], rows, "<<")]
+
+
+def _heat_maps(points: Points, metrics: list[str]) -> list[Block]:
+    moving = [factor for factor in points.factors if points.layout == "grid" and len(points.levels(factor)[1]) > 1]
+    alone = len(moving) == 2
+    caption = "" if alone else "The median over the other factors, hatched where any of its points breaks a limit."
+    sizes = [] if points.held else [name for name in SIZE_NAMES if varies(points.table[name])]
+    shown = {"asc", _second(points, metrics), *sizes} if alone else {"asc"}
+    return [
+        Chart(
+            _name("map", name, *pair),
+            QUANTITIES[name].name,
+            caption,
+            partial(draw.heat_map, points, pair, name),
+            name in shown and number < MOST_PAIRS,
+        )
+        for number, pair in enumerate(combinations(moving, 2))
+        for name in ([*metrics, *sizes] if alone else ["asc"])
+    ]
+
+
+def _by_factor(points: Points, metrics: list[str]) -> list[Block]:
+    blocks: list[Block] = []
+    for number, factor in enumerate(points.factors):
+        shown = ({"asc", _second(points, metrics)} if points.held else {"asc"}) if number < MOST_FACTORS else set()
+        for name in metrics:
+            title, lines = f"{QUANTITIES[name].name} by {factor}", partial(draw.lines, points, factor, name)
+            moves = len(points.factors) == 1 or varies(points.along(factor)[name])
+            blocks.append(Chart(_name(name, factor), title, "", lines, name in shown and moves))
+        if not points.held and points.along(factor)["feasible"].any():
+            sizes, caption = (
+                partial(draw.sizes, points, factor),
+                "Of the designs that meet the limits; the median, where a value has several.",
+            )
+            blocks.append(Chart(_name("sizes", factor), f"Sizes by {factor}", caption, sizes, bool(shown)))
+    return blocks
+
+
+def _rows(result: Result) -> Section:
+    summary, seeded = result.summary, len(result.options["seeds"]) > 1
+    rows, ofat = summary["rows"], summary["layout"] == "ofat"
+    sizes = [] if summary["held"] else [name for name in SIZE_NAMES if any(row["design"][name] for row in rows)]
+
+    def values(row: dict[str, Any], factor: str) -> str:
+        own = (row["settings"][key] for key in factor.split("/") if key in row["settings"])
+        return "/".join(f"{value:.6g}" if isinstance(value, float) else inputs.setting(value) for value in own)
+
+    def cells(row: dict[str, Any]) -> list[str]:
+        moved = (
+            [row["factor"], values(row, row["factor"])] if ofat else [values(row, own) for own in summary["factors"]]
+        )
+        return [
+            *moved,
+            *([str(row["seed"])] if seeded else []),
+            "met" if row["feasible"] else "BROKEN",
+            *(labels.metric_cell(row["metrics"], name) for name in ROW_METRICS),
+            *(amount(row["design"][name]) for name in sizes),
+        ]
+
+    header = [*(["Factor", "Value"] if ofat else summary["factors"]), *["Seed"] * seeded, "Limits"]
+    header += [QUANTITIES[name].heading for name in (*ROW_METRICS, *sizes)]
+    rest = f"These are {MOST_ROWS} of the {len(rows):,} rows; rows.csv has them all." * (len(rows) > MOST_ROWS)
+    table = Table("", header, [cells(row) for row in labels.spread(rows, MOST_ROWS)], "<" if ofat else "")
+    return Section("The points", [Text(rest, "note"), table])

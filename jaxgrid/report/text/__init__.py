@@ -1,0 +1,1 @@
+"""Numbers and sentences for the terminal and the pages. Nothing here imports Matplotlib."""

@@ -1,0 +1,1 @@
+"""Result folders: writing them safely, and opening every version of them."""

@@ -1,0 +1,126 @@
+"""Write into a result folder without harming what is there."""
+
+import json
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from jaxgrid.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Writer = Callable[[Path], Any]
+
+MANIFEST = "result.json"
+STUDY = "study.json"  # of one that runs in chunks
+REPORT = "report.html"
+CHUNKS = "chunks"
+CHUNK_NAME = re.compile(r"\d{9}-[0-9a-f]{16}\.parquet")
+LOCK = ".jaxgrid.lock"
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@contextmanager
+def locked_folder(folder: Path) -> Iterator[None]:
+    """Make the folder and hold it against other runs. A failure to write becomes an `InputError`."""
+    from filelock import FileLock, Timeout
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder.resolve() / LOCK, timeout=0, is_singleton=True):
+            yield
+    except Timeout:
+        raise InputError(f"{folder}: another run is using this folder. Wait for it, or choose another.") from None
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"{folder}: a file is in the way of this folder. Choose another name.") from None
+    except OSError as error:
+        if isinstance(error, ConnectionError | TimeoutError):
+            raise
+        cause = error.strerror or error
+        raise InputError(
+            f"{folder}: cannot write here ({cause}). Mend that and run again, or choose another."
+        ) from None
+
+
+def refuse_existing(folder: Path, names: list[str]) -> None:
+    taken = [name for name in names if os.path.lexists(folder / name)]
+    if taken:
+        raise InputError(
+            f"{folder}: it already holds {taken[0]}. Choose another folder, or replace it with --force "
+            "(overwrite=True in Python)."
+        )
+
+
+def read_manifest(path: Path) -> dict[str, Any]:
+    """Empty unless jaxgrid wrote it and it is sound."""
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return manifest if isinstance(manifest, dict) and isinstance(manifest.get("format_version"), int) else {}
+
+
+def table_files(tables: Iterable[str]) -> list[str]:
+    return [f"{table}.{kind}" for table in tables for kind in ("parquet", "csv")]
+
+
+def result_paths(folder: Path) -> list[Path]:
+    """The files of the result stored here. The manifest is first, so deleting in order never leaves it alone."""
+    if not (manifest := read_manifest(folder / MANIFEST)):
+        return []
+    names = [MANIFEST, REPORT, *table_files(manifest.get("tables", []))]
+    return [folder / Path(name).name for name in names + ["summary.tex"] * (manifest.get("study") == "compare")]
+
+
+def study_paths(folder: Path) -> list[Path]:
+    """The files of the chunked study begun here."""
+    manifest = read_manifest(folder / STUDY)
+    names = [STUDY, *manifest.get("files", [])] if manifest else []
+    return [folder / Path(name).name for name in names] + chunk_paths(folder)
+
+
+def chunk_paths(folder: Path) -> list[Path]:
+    return sorted(path for path in (folder / CHUNKS).glob("*.parquet") if CHUNK_NAME.fullmatch(path.name))
+
+
+def write_files(folder: Path, writers: Mapping[str, Writer]) -> None:
+    """Write every file under a temporary name, then rename them in order: none is ever seen half written."""
+    drafts = {name: (folder / name).with_name(f".{Path(name).name}.{os.getpid()}.part") for name in writers}
+    try:
+        for name, write in writers.items():
+            write(drafts[name])
+            with drafts[name].open("rb+") as file:
+                os.fsync(file.fileno())
+        for name, draft in drafts.items():
+            draft.replace(folder / name)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def write_page(draw: Callable[[], str], folder: Path, *, overwrite: bool) -> Path:
+    """Write what `draw` gives as the folder's report, and return its path."""
+    with locked_folder(folder):
+        if not overwrite:
+            refuse_existing(folder, [REPORT])
+        write_files(folder, {REPORT: text_writer(draw())})
+    return folder / REPORT
+
+
+def text_writer(text: str) -> Writer:
+    return lambda path: path.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+def write_csv(table: "pd.DataFrame", path: Path) -> None:
+    """A CSV in which no text can be taken for a formula by a spreadsheet."""
+    texts = table.select_dtypes(exclude=["number", "bool", "datetime"])
+    safe = table.assign(**{name: texts[name].map(_inert) for name in texts})
+    safe.rename(columns=_inert).to_csv(path, index=False, lineterminator="\n")
+
+
+def _inert(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value

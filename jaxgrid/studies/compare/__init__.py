@@ -1,0 +1,1 @@
+"""Optimizers against one another."""

@@ -1,0 +1,222 @@
+"""Optimizers against one another, over many seeds."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from os import PathLike
+from time import time
+from typing import TYPE_CHECKING, Any
+
+import jax
+import numpy as np
+
+from jaxgrid.errors import InputError, suggest
+from jaxgrid.optimizers.base import Factory
+from jaxgrid.optimizers.driver import batch_sizes
+from jaxgrid.optimizers.registry import name_of
+from jaxgrid.results.compare import CompareResult
+from jaxgrid.results.storage.folder import table_files
+from jaxgrid.scenario.scenario import Scenario, require_scenario
+from jaxgrid.studies.compare import statistics
+from jaxgrid.studies.conclusion import new_result
+from jaxgrid.studies.execution.batch import (
+    MOST_ROWS,
+    Execution,
+    Group,
+    checked_seeds,
+    design_records,
+    nested,
+    signature,
+)
+from jaxgrid.studies.execution.checkpoints import identify, open_store
+from jaxgrid.studies.execution.cluster import Records
+from jaxgrid.studies.search.optimum import MOST_ITERATIONS, Plan, Progress, checked_method, find_optima
+from jaxgrid.studies.search.problems import Problem, Problems
+from jaxgrid.studies.search.runs import Method
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PAPER_OPTIMIZERS = ("apo", "gwo", "alo", "sfoa")
+BUDGETS = ("evaluations", "iterations")
+FILES = (*table_files(["summary", "pairs", "runs", "convergence"]), "summary.tex")
+PAIR_COLUMNS = ["first", "second", "a12", "p_value", "p_holm", "significant", "better"]
+MOST_CURVE_POINTS = 20_000_000
+
+
+def compare(
+    scenario: Scenario,
+    optimizers: Iterable[str] | Mapping[str, str | Factory] = PAPER_OPTIMIZERS,
+    *,
+    seeds: int | Iterable[int] = 30,
+    population: int = 50,
+    iterations: int = 50,
+    budget: str = "evaluations",
+    out: str | PathLike[str] | None = None,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+    chunk_size: int | None = None,
+    progress: Progress | None = None,
+) -> CompareResult:
+    """Run each optimizer alone, once for each seed, and test the differences.
+
+    optimizers: names, or a mapping from your own names to names or to functions that return an `Optimizer`.
+    seeds: how many, counted from 0, or a list of them.
+    budget: "evaluations" gives each optimizer what the hungriest spends in `iterations`; "iterations" gives each those.
+    out: a folder for the result. The same call resumes there; `overwrite` replaces a different study.
+    scheduler: the address of a Dask scheduler. chunk_size: runs computed at once. Neither changes a result.
+    """
+    require_scenario(scenario)
+    seeds, execution = checked_seeds(seeds), Execution.of(scheduler, chunk_size, progress)
+    if budget not in BUDGETS:
+        raise InputError(f"budget: {budget!r} is unknown. {suggest(str(budget), BUDGETS)}")
+    if not (dimensions := len(scenario.space.names)):
+        raise InputError(f"{scenario.origin}: every size is fixed, so there is nothing to search. Give one a range.")
+    methods = {name: checked_method(own, population, iterations) for name, own in _by_name(optimizers).items()}
+    options = {"optimizers": list(methods), "seeds": seeds, "population": population, "iterations": iterations}
+    options["budget"] = budget
+    signatures = [signature(method, dimensions) for method in methods.values()]
+
+    with open_store(out, identify("compare", scenario, options | {"code": signatures}), FILES, overwrite) as store:
+        if result := store.finished():
+            return result
+        with execution.started(store) as run:
+            if budget == "evaluations":
+                allowed = max(_evaluations(method, dimensions)[-1] for method in methods.values())
+                methods = {name: _stretched(method, dimensions, allowed) for name, method in methods.items()}
+            records = run(_groups(scenario, list(methods.values()), seeds), "Running")
+        summary, tables = _conclude(records, methods, seeds)
+        summary |= {"seeds": len(seeds), "population": population, "budget": budget}
+        return store.finish(new_result(CompareResult, "compare", scenario, summary, options, tables))
+
+
+def _by_name(optimizers: Any) -> dict[str, str | Factory]:
+    if isinstance(optimizers, Mapping):
+        named = list(optimizers.items())
+    else:
+        listed = optimizers if isinstance(optimizers, Iterable) and not isinstance(optimizers, str) else [optimizers]
+        named = [(name_of(own), own) for own in listed]
+    names = [str(name) for name, _ in named]
+    if not names:
+        raise InputError("optimizers: there are none. Name one or more, such as apo,gwo.")
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"optimizers: {twice[0]} is named twice. Name each once.")
+    return {str(name): own for name, own in named}
+
+
+def _evaluations(method: Method, dimensions: int) -> np.ndarray:
+    """How many designs a run has scored at each entry of its curve."""
+    return np.cumsum(batch_sizes(method.build(dimensions), method.iterations))
+
+
+def _stretched(method: Method, dimensions: int, allowed: int) -> Method:
+    """With as many iterations as `allowed` evaluations pay for."""
+    spent = _evaluations(method, dimensions)[-1]
+    if spent == allowed:
+        return method
+    each = _evaluations(method._replace(iterations=method.iterations + 1), dimensions)[-1] - spent
+    extra = min((allowed - spent) // each if each > 0 else 0, MOST_ITERATIONS - method.iterations)
+    while _evaluations(longer := method._replace(iterations=method.iterations + int(extra)), dimensions)[-1] > allowed:
+        extra = extra * 9 // 10  # a user's optimizer may spend more on later iterations
+    return longer
+
+
+def _groups(scenario: Scenario, methods: list[Method], seeds: list[int]) -> list[Group]:
+    count, points = len(seeds), len(seeds) * sum(method.iterations for method in methods)
+    if count * len(methods) > MOST_ROWS or points > MOST_CURVE_POINTS:
+        raise InputError(
+            f"seeds: this is {count * len(methods):,} runs with {points:,} iterations in all, and one study holds "
+            f"{MOST_ROWS:,} and {MOST_CURVE_POINTS:,}. Give fewer seeds or iterations."
+        )
+    problems = Problems.of([Problem.of(scenario)]).take(np.zeros(count, int))
+    years = [int(_evaluations(method, len(scenario.space.names))[-1]) for method in methods]
+    return [
+        Group(number * count + np.arange(count), problems, np.array(seeds), partial(_run, method), years[number])
+        for number, method in enumerate(methods)
+    ]
+
+
+def _run(method: Method, problems: Problems, seeds: np.ndarray) -> Records:
+    with _stopwatch() as seconds:
+        optimum = find_optima(problems, Plan(method, None), seeds)
+    evaluations, curve = optimum.stages["search"]
+    objective = np.where(curve.violation > 0, np.nan, curve.fitness)
+    return [
+        record
+        | {"curve_evaluations": evaluations, "curve_objective": objective[row], "curve_violation": curve.violation[row]}
+        | {"seconds": seconds[0] / problems.size}
+        for row, record in enumerate(design_records(problems, optimum.checked))
+    ]
+
+
+@contextmanager
+def _stopwatch() -> Iterator[list[float]]:
+    """Afterwards the list holds the seconds that passed outside JAX's tracing and compiling."""
+    spans, seconds = [], [0.0]
+
+    def note(event: str, start_time: float, end_time: float, **_: Any) -> None:
+        if "compile" in event:
+            spans.append((start_time, end_time))
+
+    jax.monitoring.register_event_time_span_listener(note)
+    reached_s = time()
+    try:
+        yield seconds
+    finally:
+        jax.monitoring.unregister_event_time_span_listener(note)
+    for start_s, end_s in sorted([*spans, (time(), time())]):
+        seconds[0] += max(start_s - reached_s, 0)
+        reached_s = max(reached_s, end_s)
+
+
+def _conclude(records: "pd.DataFrame", methods: dict[str, Method], seeds: list[int]) -> tuple[dict, dict[str, Any]]:
+    import pandas as pd
+
+    names, shape = list(methods), (len(methods), len(seeds))
+    labels = pd.DataFrame({"optimizer": np.repeat(names, len(seeds)), "seed": np.tile(seeds, len(names))})
+    curves = {name: records.pop(f"curve_{name}").to_numpy() for name in ("evaluations", "objective", "violation")}
+    seconds = records.pop("seconds").to_numpy().reshape(shape)
+    objective, violation = (records[name].to_numpy().reshape(shape) for name in ("objective", "violation"))
+    best_found, places = records.objective[records.feasible].min(), statistics.standings(objective, violation)
+    runs = pd.concat([labels, records], axis=1).assign(gap=statistics.gap(records.objective, best_found))
+    runs["gap"] = runs.gap.where(runs.feasible)
+
+    figures = {
+        name: statistics.describe_runs(objective[number], violation[number], best_found)
+        | {
+            "mean_rank": rank,
+            "evaluations": curves["evaluations"][number * len(seeds)][-1],
+            "iterations": methods[name].iterations,
+            "seconds_per_run": seconds[number].mean(),
+        }
+        for number, (name, rank) in enumerate(zip(names, statistics.mean_ranks(places), strict=True))
+    }
+    pairs, leader = statistics.pairwise(names, places), runs.iloc[places.argmin()].to_dict()
+    summary = {
+        "optimizers": figures,
+        "best": {"optimizer": leader["optimizer"], "seed": leader["seed"]} | nested(leader),
+        "success_gap": statistics.SUCCESS_GAP,
+        "friedman": statistics.friedman(places),
+        "pairs": pairs,
+        "warnings": _infeasible_warnings(names, violation),
+    }
+    owner = np.repeat(np.arange(len(runs)), [len(curve) for curve in curves["evaluations"]])
+    convergence = labels.iloc[owner].assign(**{name: np.concatenate(curve) for name, curve in curves.items()})
+    return summary, {
+        "summary": pd.DataFrame([{"optimizer": name} | own for name, own in figures.items()]),
+        "pairs": pd.DataFrame(pairs, columns=PAIR_COLUMNS),
+        "runs": runs,
+        "convergence": convergence.reset_index(drop=True),
+    }
+
+
+def _infeasible_warnings(names: list[str], violation: np.ndarray) -> list[str]:
+    failed = (violation != 0).sum(1)
+    if (violation != 0).all():
+        return ["No run met the limits, so the ranks only say who came nearest. jaxgrid size names the limit at fault."]
+    counts = ", ".join(f"{name} {count}" for name, count in zip(names, failed, strict=True) if count)
+    text = (
+        f"Runs that did not meet the limits, of {violation.shape[1]} each: {counts}. They rank last and count as "
+        "failures; best, median, mean, std and worst describe only the other runs."
+    )
+    return [text] if counts else []

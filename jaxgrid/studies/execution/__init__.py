@@ -1,0 +1,1 @@
+"""Long studies in chunks, here or on a cluster, with checkpoints."""

@@ -1,0 +1,144 @@
+"""Run the rows of a long study in chunks, here or on a cluster, leaving out those already stored."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from functools import partial
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import jax
+import numpy as np
+
+from jaxgrid.engine.capacity import capacity
+from jaxgrid.engine.chunks import even_width
+from jaxgrid.errors import InputError, whole_number
+from jaxgrid.model.metrics import years_of_work
+from jaxgrid.optimizers.driver import Score, run
+from jaxgrid.studies.execution.checkpoints import Store
+from jaxgrid.studies.execution.cluster import Job, Records, connected
+from jaxgrid.studies.search.float64_check import Checked
+from jaxgrid.studies.search.optimum import Progress, checked_seed
+from jaxgrid.studies.search.problems import Problems
+from jaxgrid.studies.search.runs import Method
+from jaxgrid.studies.simulate.study import design_summary
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
+from jaxgrid.vocabulary.design import Design
+from jaxgrid.vocabulary.metrics import Metrics
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_ROWS = 250_000
+SERIES_VALUES = 256 * HOURS_PER_YEAR  # in one chunk, were each row to work out a series of its own
+
+
+class Group(NamedTuple):
+    """Rows that compile to the same code."""
+
+    rows: np.ndarray  # their numbers in the study
+    problems: Problems
+    seeds: np.ndarray
+    work: Callable[[Problems, np.ndarray], Records]  # a record for each problem and seed; it is sent to workers
+    years: int  # roughly, for one row
+
+
+class Execution(NamedTuple):
+    """How a study runs. None of it can change a row."""
+
+    scheduler: str | None
+    chunk_size: int | None
+    progress: Progress
+
+    @classmethod
+    def of(cls, scheduler: str | None, chunk_size: int | None, progress: Progress | None) -> "Execution":
+        if chunk_size is not None:
+            chunk_size = whole_number("chunk_size", chunk_size, 1, MOST_ROWS)
+        return cls(scheduler, chunk_size, (lambda *_: None) if progress is None else progress)
+
+    @contextmanager
+    def started(self, store: Store) -> Iterator[Callable[[Sequence[Group], str], "pd.DataFrame"]]:
+        """A function from the groups and a name for the stage to every row's record, in the order of their numbers."""
+        with nullcontext(_run_here) if self.scheduler is None else connected(self.scheduler) as compute:
+            yield partial(self._collect, compute, store)
+
+    def _collect(self, compute: Any, store: Store, groups: Sequence[Group], stage: str) -> "pd.DataFrame":
+        import pyarrow as pa
+
+        chunks = store.chunks()
+        done = np.zeros(sum(len(group.rows) for group in groups), bool)
+        for chunk in chunks:
+            done[chunk["row"].to_numpy()] = True
+        self.progress(stage, int(done.sum()), len(done))
+        for rows, records in compute(job for group in groups for job in _jobs(group, done, self.chunk_size)):
+            numbered = [{"row": row} | record for row, record in zip(rows.tolist(), records, strict=False)]
+            chunks.append(pa.Table.from_pylist(numbered))
+            store.add(chunks[-1])
+            done[rows] = True
+            self.progress(stage, int(done.sum()), len(done))
+        table = pa.concat_tables(chunks, promote_options="permissive")
+        _, first = np.unique(table["row"].to_numpy(), return_index=True)
+        return table.take(first).drop_columns("row").to_pandas()
+
+
+def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
+    """A count means the seeds from 0 up."""
+    if isinstance(seeds, Integral | str) or not isinstance(seeds, Iterable):
+        return list(range(whole_number("seeds", seeds, 1, MOST_ROWS)))
+    listed = [checked_seed(seed) for seed, _ in zip(seeds, range(MOST_ROWS + 1), strict=False)]
+    if not 0 < len(listed) == len(set(listed)) <= MOST_ROWS:
+        raise InputError(f"seeds: give a count, or a list of 1 to {MOST_ROWS:,} seeds with none repeated.")
+    return listed
+
+
+def signature(method: Method, dimensions: int) -> str:
+    """A user's optimizer is known by the program it traces to, so that an edited one is another study."""
+    if isinstance(method.optimizer, str):
+        return method.optimizer
+
+    def search(key: Any) -> Any:
+        return run(method.build(dimensions), lambda x: Score(x.sum(1), x[:, 0]), key, method.iterations, lambda x: x)[0]
+
+    return hashlib.sha256(jax.jit(search).lower(jax.random.key(0)).as_text().encode()).hexdigest()
+
+
+def design_records(problems: Problems, checked: Checked) -> Records:
+    """For each row: `feasible`, the design's fields and the metrics in use."""
+    records = []
+    for row in range(problems.size):
+        summary = design_summary(problems.at(row).system, *checked.at(row))
+        values = summary["design"] | summary["metrics"]
+        numbers = {name: float(value) for name, value in values.items() if value is not None}
+        records.append({"feasible": summary["feasible"]} | numbers)
+    return records
+
+
+def nested(record: dict[str, Any]) -> dict[str, Any]:
+    """A flat record's `design`, `metrics` and `feasible`, as the summaries have them."""
+    design, metrics = (
+        {name: record[name] for name in kind.__dataclass_fields__ if name in record} for kind in (Design, Metrics)
+    )
+    return {"design": design, "metrics": metrics, "feasible": record["feasible"]}
+
+
+def _jobs(group: Group, done: np.ndarray, chunk_size: int | None) -> Iterator[Job]:
+    """Chunks of one width, the last filled with repeats, so that one compilation serves all, resumed or not."""
+    count = len(group.rows)
+    width = min(chunk_size, count) if chunk_size else even_width(count, _widest(group))
+    left = np.flatnonzero(~done[group.rows])
+    for start in range(0, len(left), width):
+        own = left[start : start + width]
+        padded = np.resize(own, width)
+        yield Job(group.rows[own], partial(group.work, group.problems.take(padded), group.seeds[padded]))
+
+
+def _widest(group: Group) -> int:
+    system = group.problems.common.system
+    rows = int(capacity().chunk_rows / (group.years * years_of_work(system))) * jax.local_device_count()
+    if group.problems.own:
+        rows = min(rows, capacity().own_series * SERIES_VALUES // len(system.series.load_kw))
+    return max(rows, 1)
+
+
+def _run_here(jobs: Iterable[Job]) -> Iterator[tuple[np.ndarray, Records]]:
+    return ((job.rows, job.compute()) for job in jobs)

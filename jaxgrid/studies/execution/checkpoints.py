@@ -1,0 +1,194 @@
+"""A folder in which a long study keeps its chunks, so that it can be resumed. docs/clusters.md has the format."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from jaxgrid import __version__
+from jaxgrid.errors import InputError
+from jaxgrid.results.base import Result, json_ready
+from jaxgrid.results.storage.folder import (
+    CHUNK_NAME,
+    CHUNKS,
+    MANIFEST,
+    REPORT,
+    STUDY,
+    chunk_paths,
+    locked_folder,
+    read_manifest,
+    refuse_existing,
+    result_paths,
+    study_paths,
+    text_writer,
+    write_files,
+)
+from jaxgrid.results.storage.loading import load_result
+from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.system import build_series
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+STUDY_FORMAT_VERSION = 1
+DRAFT_NAME = re.compile(r"\.(.+)\.\d+\.part")
+
+
+class Store:
+    """Without a folder it keeps nothing. With one, it changes nothing there until it has a chunk to write."""
+
+    def __init__(self, folder: Path | None, identity: dict[str, Any], files: Sequence[str], overwrite: bool) -> None:
+        self.folder = folder
+        self.fingerprint = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+        self._manifest: dict[str, Any] = {
+            "format_version": STUDY_FORMAT_VERSION,
+            "jaxgrid": __version__,
+            "fingerprint": self.fingerprint,
+            "identity": identity,
+            "files": list(files),
+            "kept": {},
+        }
+        self._stale: list[Path] = []  # to delete before the first write
+        self._is_finished = self._is_resumed = self._is_begun = False
+        if folder is not None:
+            self._inspect(folder, overwrite)
+
+    def finished(self) -> Any:
+        """The stored result, if this study is complete and its files are sound."""
+        if self.folder is not None and self._is_finished:
+            with suppress(InputError):
+                return load_result(self.folder)
+        return None
+
+    def kept(self, name: str, compute: Callable[[], Any]) -> Any:
+        """A JSON value that every chunk depends on, computed once for the whole study."""
+        if name not in self._manifest["kept"]:
+            self._manifest["kept"][name] = json_ready(compute())
+        return self._manifest["kept"][name]
+
+    def chunks(self) -> list["pa.Table"]:
+        """Those already written. A damaged one is left out, so its rows are done again."""
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        found = []
+        for path in chunk_paths(self.folder) if self.folder and self._is_resumed else ():
+            content = path.read_bytes()
+            if path.stem.endswith(self._checksum(content)):
+                found.append(pq.ParquetFile(pa.BufferReader(content)).read())
+            else:
+                self._stale.append(path)
+        return found
+
+    def add(self, chunk: "pa.Table") -> None:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        if self.folder is not None:
+            self._begin(self.folder)
+            pq.write_table(chunk, sink := pa.BufferOutputStream())
+            content = sink.getvalue().to_pybytes()
+            name = f"{chunk['row'][0].as_py():09d}-{self._checksum(content)}.parquet"
+            write_files(self.folder / CHUNKS, {name: lambda path: path.write_bytes(content)})
+
+    def finish(self, result: Result) -> Any:
+        """The result, marked as this study's and saved."""
+        result.options["fingerprint"] = self.fingerprint
+        if (began := self._manifest["jaxgrid"]) != __version__:
+            result.summary["warnings"].append(
+                f"jaxgrid {began} began this study and {__version__} finished it, so its rows come from both."
+            )
+        if self.folder is not None:
+            self._begin(self.folder)
+            result._write(self.folder)
+        return result
+
+    def _checksum(self, content: bytes) -> str:
+        return hashlib.sha256(self.fingerprint.encode() + content).hexdigest()[:16]
+
+    def _inspect(self, folder: Path, overwrite: bool) -> None:
+        study, result = read_manifest(folder / STUDY), read_manifest(folder / MANIFEST)
+        if study.get("format_version", 0) > STUDY_FORMAT_VERSION and not overwrite:
+            raise InputError(f"{folder}: a newer jaxgrid began the study here. Upgrade jaxgrid to finish it.")
+        self._is_resumed = study.get("fingerprint") == self.fingerprint
+        self._is_finished = result.get("options", {}).get("fingerprint") == self.fingerprint
+        other_study, other_result = study and not self._is_resumed, result and not self._is_finished
+        if (other_study or other_result) and not overwrite:
+            key = other_study and _difference(study.get("identity"), self._manifest["identity"])
+            raise InputError(
+                f"{folder}: it holds a different study{f' ({key} differs)' if key else ''}. Repeat that study's "
+                "command to resume it, choose another folder, or replace it with --force (overwrite=True in Python)."
+            )
+        own = [MANIFEST, STUDY, REPORT, *self._manifest["files"]]
+        if self._is_resumed:
+            self._manifest |= {key: study[key] for key in ("jaxgrid", "kept") if key in study}
+        elif not (self._is_finished or overwrite):
+            refuse_existing(folder, own)
+
+        self._stale = (result_paths(folder) if other_result else []) + ([] if self._is_resumed else study_paths(folder))
+        for path in (*folder.glob(".*.part"), *(folder / CHUNKS).glob(".*.part")):
+            if (draft := DRAFT_NAME.fullmatch(path.name)) and (draft[1] in own or CHUNK_NAME.fullmatch(draft[1])):
+                self._stale.append(path)
+
+    def _begin(self, folder: Path) -> None:
+        if not self._is_begun:
+            (folder / CHUNKS).mkdir(exist_ok=True)
+            for path in self._stale:
+                path.unlink(missing_ok=True)
+            write_files(folder, {STUDY: text_writer(json.dumps(self._manifest, indent=1) + "\n")})
+            self._is_begun = True
+
+
+@contextmanager
+def open_store(
+    out: str | PathLike[str] | None, identity: dict[str, Any], files: Sequence[str], overwrite: bool
+) -> Iterator[Store]:
+    """Hold the folder for the study that `identity` describes. `files` are what its result will write."""
+    if out is None:
+        yield Store(None, identity, files, overwrite)
+    else:
+        with locked_folder(Path(out)):
+            yield Store(Path(out), identity, files, overwrite)
+
+
+def identify(study: str, scenario: Scenario, options: dict[str, Any]) -> dict[str, Any]:
+    """All that decides a study's rows, and nothing about where or how it runs.
+
+    Keys at their defaults are left out, so that a later release's new keys do not make it another study.
+    """
+    import jax
+
+    series = {
+        name: hashlib.sha256(np.asarray(values, "<f4").tobytes()).hexdigest()
+        for name, values in build_series(scenario.site)._asdict().items()
+        if values is not None
+    }
+    files = sorted({source["sha256"] for source in scenario.site.sources if source.get("sha256")})
+    return json_ready(
+        {
+            "study": study,
+            "options": options | {"precision": jax.numpy.result_type(float).name},
+            "settings": _without_paths(scenario.settings.model_dump(exclude_defaults=True)),
+            "inputs": series | {"files": files},
+        }
+    )
+
+
+def _without_paths(table: dict[str, Any]) -> dict[str, Any]:
+    kept = {key: value for key, value in table.items() if key != "file"}
+    return {key: _without_paths(value) if isinstance(value, dict) else value for key, value in kept.items()}
+
+
+def _difference(old: Any, new: Any) -> str:
+    """The dotted name of the first entry that differs."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in new | old:
+            if old.get(key) != new.get(key):
+                return f"{key}.{_difference(old.get(key, {}), new.get(key, {}))}".rstrip(".")
+    return ""

@@ -1,0 +1,197 @@
+"""The designs between which cost, CO2 and reliability are traded."""
+
+from functools import partial
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import jax
+import numpy as np
+from jax import Array
+
+from jaxgrid.engine.cpu import TILE
+from jaxgrid.engine.devices import map_rows
+from jaxgrid.errors import InputError, whole_number
+from jaxgrid.results.pareto import ParetoResult
+from jaxgrid.scenario.scenario import Scenario, require_scenario
+from jaxgrid.scenario.space import Space
+from jaxgrid.studies.conclusion import new_result
+from jaxgrid.studies.execution.batch import design_records, nested
+from jaxgrid.studies.pareto import front
+from jaxgrid.studies.pareto.nsga import Swarm, evolve
+from jaxgrid.studies.search.float64_check import Checked
+from jaxgrid.studies.search.optimum import Plan, Progress, checked_seed, find_optimum
+from jaxgrid.studies.search.problems import Problem, Problems, measure_points
+from jaxgrid.studies.simulate.study import examine
+from jaxgrid.studies.size.study import edge_warnings
+from jaxgrid.vocabulary.design import Design
+
+if TYPE_CHECKING:
+    pass
+
+AIMS = ("asc", "co2_kg", "lpsp")
+MARKS = ("cheapest", "knee", "weighted")
+DEFAULT_MAX_LPSP = 0.05  # or the scenario's own limit, if that is higher
+POPULATION = 256
+GENERATIONS = {"quick": 60, "standard": 400, "thorough": 2000}  # of each of the two searches
+OWN_SHARE = 1 / 3  # of the rows, those set aside for designs that meet the scenario's own limit on LPSP
+
+
+def pareto(
+    scenario: Scenario,
+    *,
+    max_lpsp: float | None = None,
+    points: int = 100,
+    seed: int = 0,
+    effort: str = "standard",
+    progress: Progress | None = None,
+) -> ParetoResult:
+    """The front of annual cost, CO2 and LPSP under the scenario's other limits.
+
+    max_lpsp: how far the front reaches; by default 0.05, or the scenario's own limit if that is higher.
+        `within_limits` tells the rows that meet the scenario's own limit, and only those are marked.
+    points: the most rows to return. effort: how long to search: "quick", "standard" or "thorough".
+    """
+    require_scenario(scenario)
+    plan, seed = Plan.of("apo", 50, 50, True, effort), checked_seed(seed)
+    points, progress = whole_number("points", points, 5, 1000), progress or (lambda *_: None)
+    own, wide = _scenarios(scenario, max_lpsp)
+    anchors, years = _anchors(own, plan, seed, progress)
+    rng, lists = np.random.default_rng(seed), [anchors]
+    for stage, each in (("Tracing the front at the scenario's limits", own), ("Tracing the whole front", wide)):
+        known = np.concatenate(lists)[: POPULATION // 8]
+        lists.append(_search(Problem.of(each), known, GENERATIONS[effort], rng, partial(progress, stage)))
+
+    progress("Checking in float64", 0, 1)
+    positions = np.concatenate(lists)
+    checked, within = _checked(wide, positions), _checked(own, positions).metrics.violation == 0
+    rows = _chosen(checked, within, points)
+    limits = {"max_lpsp": wide.settings.limits.max_lpsp, "own_max_lpsp": own.settings.limits.max_lpsp}
+    summary, table = _conclude(wide, checked, within, rows)
+    summary |= limits | {"years_simulated": years + 2 * (POPULATION * GENERATIONS[effort] + len(positions))}
+    options = {"max_lpsp": limits["max_lpsp"], "points": points, "seed": seed, "effort": effort}
+    return new_result(ParetoResult, "pareto", scenario, summary, options, {"rows": table})
+
+
+def _scenarios(scenario: Scenario, max_lpsp: Any) -> tuple[Scenario, Scenario]:
+    """With its own limit on LPSP, unless the front's is lower, and with the front's."""
+    if not scenario.space.names:
+        raise InputError(f"{scenario.origin}: every size is fixed, so there is nothing to trade. Give one a range.")
+    limit = scenario.settings.limits.max_lpsp
+    max_lpsp = max(limit, DEFAULT_MAX_LPSP) if max_lpsp is None else max_lpsp
+    if isinstance(max_lpsp, bool) or not isinstance(max_lpsp, Real) or not 0 <= float(max_lpsp) <= 1:
+        raise InputError(f"max_lpsp: {max_lpsp!r} will not do. Give a fraction from 0 to 1; for 5% write 0.05.")
+    wide = scenario.with_overrides({"limits.max_lpsp": float(max_lpsp)})
+    return scenario if limit < float(max_lpsp) else wide, wide
+
+
+def _anchors(scenario: Scenario, plan: Plan, seed: int, progress: Progress) -> tuple[np.ndarray, int]:
+    """Where `size` ends, on the scenario's objective and on cost alone, and the years that took."""
+    objective, aims = scenario.settings.objective, {"Sizing": scenario}
+    if objective.co2_weight or objective.minimize != "cost":
+        on_cost = {"objective.minimize": "cost", "objective.cost_weight": 1, "objective.co2_weight": 0}
+        aims["Sizing on cost alone"] = scenario.with_overrides(on_cost)
+    positions, years = [], 0
+    for stage, each in aims.items():
+        progress(stage, 0, 1)
+        optimum = find_optimum(each, plan, seed)
+        positions.append(_position(scenario.space, optimum.checked.at(0).design))
+        years += optimum.years
+    return np.array(positions), years
+
+
+def _position(space: Space, design: Design) -> np.ndarray:
+    """The middle of the design's share of the unit cube."""
+    axes, values = space.axes, np.array([getattr(design, name) for name in space.names])
+    index = np.round(values * axes.denominator / axes.numerator - axes.first)
+    index = np.where(values <= axes.low, 0, np.where(values >= axes.high, axes.steps, index))
+    return (index + 0.5) / (axes.steps + 1)
+
+
+def _search(problem: Problem, known: np.ndarray, generations: int, rng: np.random.Generator, told: Any) -> np.ndarray:
+    """The positions worth checking, from all that a search scored. It starts from those `known`."""
+
+    def score(positions: np.ndarray) -> Swarm:
+        metrics = _measured(problem, positions).metrics
+        return Swarm(positions, _aims(metrics), metrics.violation)
+
+    first = rng.random((POPULATION, known.shape[1]))
+    first[: len(known)] = known
+    seen = []
+    for done, (scored, swarm) in zip(range(generations), evolve(score, first, rng), strict=False):
+        told(done, generations)
+        seen.append(scored.take(scored.violation == 0))
+        last = swarm
+    feasible = Swarm.joined(seen)
+    if not len(feasible.position):
+        return last.position[[last.violation.argmin()]]
+    aims = last.aims[last.violation == 0]
+    listed = front.shortlist(front.scaled(feasible.aims, aims[front.undominated(aims)]))
+    ends = feasible.aims[:, :2].argmin(0)
+    return feasible.position[np.append(ends, rng.permutation(listed))]  # in any order, so that the first are spread
+
+
+def _measured(problem: Problem, positions: np.ndarray) -> Checked:
+    steps = problem.space.axes.steps
+    indices = np.minimum(np.floor(positions * (steps + 1)), steps)  # here, so that both precisions get the same
+    return map_rows(_measure_rows, problem, indices, rows_per_device=TILE // 2)
+
+
+def _measure_rows(problem: Problem, indices: Array) -> Checked:
+    return Checked(jax.vmap(problem.space.design)(indices), measure_points(problem, indices))
+
+
+def _aims(metrics: Any) -> np.ndarray:
+    return np.stack([getattr(metrics, name) for name in AIMS], 1).astype(float)
+
+
+def _checked(scenario: Scenario, positions: np.ndarray) -> Checked:
+    """In float64, in blocks of one shape."""
+    problem, count = Problem.of(scenario), len(positions)
+    blocks = np.resize(positions, (-(-count // POPULATION), POPULATION, positions.shape[1]))
+    with jax.enable_x64(True):
+        parts = [_measured(problem, block) for block in blocks]
+    return jax.tree.map(lambda *leaves: np.concatenate(leaves)[:count], *parts)
+
+
+def _chosen(checked: Checked, within: np.ndarray, points: int) -> np.ndarray:
+    """The front's rows: its ends and the weighted choice, and then those that add the most hypervolume."""
+    aims, feasible = _aims(checked.metrics), checked.metrics.violation == 0
+    if not feasible.any():
+        return np.zeros(0, int)
+    own, every = np.flatnonzero(feasible & within), np.flatnonzero(feasible)
+    cost, co2, lpsp = aims.T
+    orders: list[Any] = [(every, (lpsp, co2, cost)), (every, (lpsp, cost, co2))]
+    orders += [(own, (lpsp, co2, cost, first)) for first in (cost, co2, checked.metrics.objective) if len(own)]
+    ends = list(dict.fromkeys(int(rows[np.lexsort([key[rows] for key in keys])[0]]) for rows, keys in orders))
+    unit_aims = front.scaled(aims, aims[every])
+    chosen = front.extended(unit_aims, ends, own, round(points * OWN_SHARE))
+    rows = np.array(front.extended(unit_aims, chosen, every, points))
+    return rows[front.undominated(aims[rows])]
+
+
+def _conclude(wide: Scenario, checked: Checked, within: np.ndarray, rows: np.ndarray) -> tuple[dict[str, Any], Any]:
+    import pandas as pd
+
+    shown = rows if len(rows) else np.array([checked.metrics.violation.argmin()])
+    checked = jax.tree.map(lambda leaf: leaf[shown], checked)
+    records = design_records(Problems.of([Problem.of(wide)]).take(np.zeros(len(shown), int)), checked)
+    marked: dict[str, Any] = dict.fromkeys(MARKS)
+    if len(own := np.flatnonzero(within[rows])):
+        picks = 0, front.knee(_aims(checked.metrics)[own]), checked.metrics.objective[own].argmin()
+        marked = {mark: int(own[pick]) for mark, pick in zip(MARKS, picks, strict=True)}
+    labels = [
+        {"within_limits": bool(within[row])} | {mark: number == marked[mark] for mark in MARKS}
+        for number, row in enumerate(shown)
+    ]
+    table = pd.concat([pd.DataFrame(labels), pd.DataFrame(records)], axis=1)[: len(rows)]
+    summary: dict[str, Any] = marked | {"feasible": bool(len(rows))}
+    summary["rows"] = [nested(record) | label for record, label in zip(records[: len(rows)], labels, strict=False)]
+    if not len(rows):
+        nearest = examine(wide, checked.at(0).design)[0]
+        summary["nearest"] = {key: nearest[key] for key in ("design", "metrics", "feasible", "limits")}
+    elif not len(own):
+        summary["warnings"] = ["No design met the scenario's own limits.max_lpsp, so none is marked."]
+    else:
+        largest = jax.tree.map(np.max, checked.design)
+        summary["warnings"] = [f"On the front, {warning}" for warning in edge_warnings(wide.space, largest)]
+    return summary, table

@@ -1,0 +1,1 @@
+"""One design in full detail."""

@@ -1,0 +1,1 @@
+"""The best design for one scenario."""

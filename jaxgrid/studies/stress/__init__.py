@@ -1,0 +1,1 @@
+"""One design in outages, in other years and with age."""

@@ -1,0 +1,91 @@
+"""How one design fares in outages, in other years and with age."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from jaxgrid.errors import InputError, suggest
+from jaxgrid.results.stress import StressResult
+from jaxgrid.scenario.scenario import Scenario, require_scenario
+from jaxgrid.scenario.system import real_years
+from jaxgrid.studies.conclusion import new_result
+from jaxgrid.studies.search.optimum import Progress
+from jaxgrid.studies.simulate.study import examine, single_design
+from jaxgrid.studies.size.robust import few_years_warnings
+from jaxgrid.studies.size.study import size
+from jaxgrid.studies.stress.ageing import life_study
+from jaxgrid.studies.stress.outages import outage_study
+from jaxgrid.studies.stress.sampled_years import years_study
+from jaxgrid.vocabulary.design import Design
+
+PARTS = {"outage": "Running outages", "years": "Preparing the years", "life": "Ageing"}
+DESIGN_KEYS = ("design", "metrics", "feasible", "limits", "units")
+
+
+def stress(
+    scenario: Scenario,
+    design: Design | None = None,
+    *,
+    parts: str | Sequence[str] = tuple(PARTS),
+    hours: int | None = None,
+    lose: str | Sequence[str] | None = None,
+    critical_share: float | None = None,
+    tank_litres: float | None = None,
+    years: int | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+) -> StressResult:
+    """Put a design through outages, uncertain years and the project's life, in float64.
+
+    design: by default the one that `size` finds.
+    parts: any of "outage", "years" and "life".
+    hours, lose, critical_share, tank_litres: short for the keys of [outage].
+    years, seed: short for those keys of [uncertainty].
+    progress: called with (what is under way, work done, work in all).
+    """
+    require_scenario(scenario)
+    parts = _checked_parts(parts)
+    short = {
+        "outage.hours": hours,
+        "outage.lose": lose,
+        "outage.critical_share": critical_share,
+        "outage.tank_litres": tank_litres,
+        "uncertainty.years": years,
+        "uncertainty.seed": seed,
+    }
+    scenario = scenario.with_overrides({key: value for key, value in short.items() if value is not None})
+    sized = design is None and bool(scenario.space.names)
+    if sized:
+        found = size(scenario, progress=progress)
+        design, known = found.design, found.summary
+        warnings = known["warnings"][len(scenario.warnings) :]
+    else:
+        design = design or scenario.space.fixed
+        known, warnings = examine(scenario, design)[0], []
+    design = single_design(scenario, design)
+
+    summary: dict[str, Any] = {key: known[key] for key in DESIGN_KEYS} | {"sized": sized}
+    tables: dict[str, Any] = {}
+    for done, part in enumerate(parts):
+        if progress:
+            progress(PARTS[part], done, len(parts))
+        if part == "years":
+            real = real_years(scenario.settings, scenario.site)
+            summary[part], own = years_study(scenario, design, real, progress)
+            warnings += few_years_warnings(len(real))
+            if real and years:
+                warnings.append(f"The {len(real)} real years were run, not {years:,} sampled (uncertainty.real_years).")
+        else:
+            summary[part], own = (outage_study if part == "outage" else life_study)(scenario, design)
+        tables |= own
+    options = {"parts": parts, "seed": scenario.settings.uncertainty.seed}
+    return new_result(
+        StressResult, "stress", scenario, summary | {"warnings": list(dict.fromkeys(warnings))}, options, tables
+    )
+
+
+def _checked_parts(parts: str | Sequence[str]) -> list[str]:
+    names = [str(name).strip() for name in (parts.split(",") if isinstance(parts, str) else parts)]
+    for name in names or [""]:
+        if name not in PARTS:
+            raise InputError(f"parts: {name!r} is not a part of the stress study. {suggest(name, PARTS)}")
+    return [name for name in PARTS if name in names]

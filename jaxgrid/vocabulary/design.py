@@ -1,0 +1,80 @@
+"""What is chosen: a size for each component, and the settings of the dispatch."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import Any, Generic
+
+from jaxgrid.vocabulary.components import SIZES
+from jaxgrid.vocabulary.values import Value, given_fields, short_repr
+
+DISPATCH_SETTINGS = ("reserve_soc", "stop_soc", "charge_fraction")
+STRATEGY_PREFIX = "strategy."  # of a user's strategy's settings, wherever a design is laid out flat
+_NONE_OF_IT: Any = 0.0
+
+
+@dataclass(frozen=True, repr=False)
+class Design(Generic[Value]):
+    """One design, or many: each field is a number or an array, and they broadcast together. It is a JAX pytree.
+
+    Args:
+        pv_kw: The rated power of the PV panels, in kW.
+        wind_kw: The rated power of the wind turbines, in kW.
+        battery_kwh: The battery's nominal capacity, in kWh.
+        generator_kw: The rated power of all the generator's units together, in kW.
+        reserve_soc: The state of charge, from 0 to 1, below which the generator starts.
+        stop_soc: The state of charge, from 0 to 1, up to which a running generator stays on.
+        charge_fraction: The share, from 0 to 1, of the battery's room that a running generator also fills.
+        inverter_kw: The inverter's most AC output, in kW. Where neither the design nor the scenario gives it, it is
+            the peak load and limits nothing, or 0 if there is nothing on the DC bus.
+        strategy_settings: By name, values for the settings of your own `Strategy`.
+
+    A dispatch setting left as None takes the scenario's value.
+
+    Example:
+        >>> jaxgrid.Design(pv_kw=120, battery_kwh=400, generator_kw=48)
+        Design(pv_kw=120, wind_kw=0, battery_kwh=400, generator_kw=48)
+    """
+
+    pv_kw: Value = _NONE_OF_IT
+    wind_kw: Value = _NONE_OF_IT
+    battery_kwh: Value = _NONE_OF_IT
+    generator_kw: Value = _NONE_OF_IT
+    reserve_soc: Value | None = None
+    stop_soc: Value | None = None
+    charge_fraction: Value | None = None
+    _: KW_ONLY
+    inverter_kw: Value | None = None
+    strategy_settings: Mapping[str, Value] | None = None
+
+    def __repr__(self) -> str:
+        return short_repr(self, 12)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields by name, so that `Design(**design.to_dict())` is the design again.
+
+        A keyword-only field is left out where it is None.
+        """
+        return {field.name: getattr(self, field.name) for field in fields(self) if not field.kw_only} | given_fields(
+            self
+        )
+
+
+def flat_values(design: Design[Value]) -> dict[str, Value]:
+    """The values that are not None, under the names that a search and a table give them."""
+    values = given_fields(design)
+    settings = values.pop("strategy_settings", {})
+    return values | {STRATEGY_PREFIX + name: value for name, value in settings.items()}
+
+
+def design_of(values: Mapping[str, Value | None]) -> Design[Value]:
+    """The reverse of `flat_values`, so a size that is not named is None. Names that are not a design's are ignored."""
+    named: dict[str, Any] = {name: values.get(name) for name in (*SIZES, *DISPATCH_SETTINGS)}
+    settings: dict[str, Any] = {
+        name.removeprefix(STRATEGY_PREFIX): value for name, value in values.items() if name.startswith(STRATEGY_PREFIX)
+    }
+    return Design(**named, strategy_settings=settings or None)
+
+
+def scenario_key(name: str) -> str:
+    """The "table.key" that sets one of a design's flat values. A strategy's setting has only its own name."""
+    return SIZES[name].size_key if name in SIZES else f"dispatch.{name}" if name in DISPATCH_SETTINGS else name

@@ -1,0 +1,84 @@
+"""The figures of a design's year, and the limits that can be set on them."""
+
+from dataclasses import dataclass
+from typing import Any, Generic
+
+from jaxgrid.vocabulary.values import Value, given_fields, short_repr
+
+LIMITED_METRICS = {
+    "max_lpsp": "lpsp",
+    "min_renewable_fraction": "renewable_fraction",
+    "max_excess_ratio": "excess_ratio",
+    "max_capacity_shortage": "capacity_shortage",
+    "max_co2_kg": "co2_kg",
+    "min_survival": "survival",
+    "min_share_of_years": "share_of_years",
+}
+OPEN_LIMITS = {"max_lpsp": 1.0, "min_renewable_fraction": 0.0, "max_excess_ratio": 1.0, "max_capacity_shortage": 1.0}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Metrics(Generic[Value]):
+    """The figures of one design, or arrays of them. It is a JAX pytree. Money is in the currency of the prices.
+
+    Attributes:
+        asc: The annual system cost, which is the sum of the next five.
+        acc: The annual capital cost: the investment, as equal yearly payments.
+        arc: The annual cost of replacements, less the salvage value.
+        aom: The annual cost of operation and maintenance.
+        afc: The annual cost of fuel.
+        aec: The annual cost of emissions.
+        npc: The net present cost of the whole project.
+        lcoe: The levelised cost of energy: the annual cost for each kWh served.
+        objective: What a search minimises.
+        lpsp: The loss of power supply probability: the share of the demanded energy that goes unserved.
+        capacity_shortage: The shortfall against load plus operating reserve, as a share of the demanded energy.
+        renewable_fraction: The share of the served energy that did not come from the generator.
+        excess_ratio: The share of the energy made that was spilt.
+        co2_kg: The CO2 emitted in a year, in kg.
+        fuel_litres: The fuel burnt in a year, in litres.
+        generator_kwh: The generator's output in a year, in kWh.
+        generator_hours: The hours of the year in which any unit of the generator runs.
+        unmet_kwh: The demand that goes unserved in a year, in kWh.
+        excess_kwh: The energy spilt in a year, in kWh.
+        battery_cycles: The battery's full cycles in a year.
+        violation: How far the design is past its limits and constraints. It is 0 where all are met.
+        survival: The share of outages survived. It is None unless `limits.min_survival` is set.
+        share_of_years: The share of years in which the limits are assured. It is None unless that is limited.
+
+    Example:
+        >>> metrics = jaxgrid.evaluate(jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(generator_kw=48))
+        >>> print(metrics.lpsp, metrics.generator_hours)
+        0.0 8760.0
+    """
+
+    asc: Value
+    acc: Value
+    arc: Value
+    aom: Value
+    afc: Value
+    aec: Value
+    npc: Value
+    lcoe: Value
+    objective: Value
+    lpsp: Value
+    capacity_shortage: Value
+    renewable_fraction: Value
+    excess_ratio: Value
+    co2_kg: Value
+    fuel_litres: Value
+    generator_kwh: Value
+    generator_hours: Value
+    unmet_kwh: Value
+    excess_kwh: Value
+    battery_cycles: Value
+    violation: Value
+    survival: Value | None = None  # a new field needs a default too, so that stored results still open
+    share_of_years: Value | None = None
+
+    def __repr__(self) -> str:
+        return short_repr(self, 6)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields by name, without those that are None."""
+        return given_fields(self)
