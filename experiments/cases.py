@@ -6,9 +6,9 @@ import jax
 
 from jaxgrid.engine.layout import Step
 from jaxgrid.engine.loop import fold
-from jaxgrid.model.dispatch import State, step
-from jaxgrid.model.plant import Plant, build_plant
-from jaxgrid.model.resources import Conditions, conditions
+from jaxgrid.model.conditions import Conditions, conditions
+from jaxgrid.model.plant import Plant, State, build_plant, first_state
+from jaxgrid.model.step import step
 from jaxgrid.model.system import System
 from jaxgrid.vocabulary.design import Design
 
@@ -30,16 +30,18 @@ def fourteen_carried(system: System, designs: Design) -> Any:
 
 def _sums(gains: Step, system: System, designs: Design) -> Any:
     def year(design: Design) -> Any:
-        return fold(gains, build_plant(system, design), State(design.battery_kwh), conditions(system)).sums
+        plant = build_plant(system, design)
+        return fold(gains, plant, first_state(system, design, plant, is_recorded=False), conditions(system)).sums
 
     return jax.vmap(year)(designs)
 
 
 def _usual_gains(plant: Plant, state: State, now: Conditions) -> tuple[State, list[Any]]:
     state, flows = step(plant, state, now)
-    return state, [flows.generator_kw, flows.unmet_kw, flows.excess_kw, abs(flows.battery_kw), flows.running]
+    generator_kw, running_share = flows.parts["generator"]
+    return state, [generator_kw, flows.unmet_kw, flows.excess_kw, abs(flows.parts["battery"]), running_share]
 
 
 def _further_gains(plant: Plant, state: State, now: Conditions) -> tuple[State, list[Any]]:
     state, gains = _usual_gains(plant, state, now)
-    return state, gains + [gain * weight for gain in gains[:4] for weight in (now.load_kw, now.wind_per_kw)]
+    return state, gains + [gain * weight for gain in gains[:4] for weight in (now.load_kw, now.per_kw["wind"])]

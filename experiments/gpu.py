@@ -74,7 +74,8 @@ def calls_of(study: str, stages: list[str], work: Callable[[], object], time_loo
 
 
 def studies(everything: bool) -> Iterator[Call]:
-    scenario, plan = jaxgrid.load_scenario("sand-point"), optimum.Plan.of("apo", 50, 50, True, "standard")
+    scenario = jaxgrid.load_scenario("sand-point")
+    plan = optimum.Plan.of(optimum.checked_method("apo", 50, 50, scenario), True, "standard")
     designs, few = (jaxgrid.Design(*np.ones((4, count))) for count in (DESIGNS, 256))
     stages = [": begin", ": APO", ": begin refining", ": refine", ": float64 check"]
 

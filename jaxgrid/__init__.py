@@ -6,7 +6,7 @@ The names below are the public interface. Each loads on first use, and importing
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "InputError": "errors",
@@ -14,6 +14,9 @@ _HOMES = {
     "Design": "model",
     "Metrics": "model",
     "Optimizer": "optimizers.base",
+    "Strategy": "model.strategies.custom",
+    "Moment": "model.strategies.custom",
+    "Command": "model.strategies.custom",
     "Scenario": "scenario.scenario",
     "load_scenario": "scenario.load",
     "evaluate": "studies.evaluate",
@@ -24,6 +27,11 @@ _HOMES = {
     "pareto": "studies.pareto.study",
     "stress": "studies.stress.study",
     "Result": "results.base",
+    "DesignResult": "results.design",
+    "CompareResult": "results.compare",
+    "SweepResult": "results.sweep",
+    "ParetoResult": "results.pareto",
+    "StressResult": "results.stress",
     "load_result": "results.storage.loading",
     "write_report": "report.page",
     "figure": "report.figures",

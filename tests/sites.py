@@ -1,8 +1,10 @@
 """Small synthetic scenarios for tests."""
 
+import jax
 import numpy as np
 
 import jaxgrid
+from jaxgrid.model.metrics import measure
 
 HOURS = np.arange(8760)
 TABLES = {
@@ -33,3 +35,6 @@ def random_designs(count, seed=0, dispatch=False):
     sizes = rng.uniform(0, 1, (4, count)) * np.array([[200], [100], [600], [60]])
     settings = [*rng.uniform(0.1, 0.95, (2, count)), rng.uniform(0, 1, count)] if dispatch else []
     return jaxgrid.Design(*sizes, *settings)
+
+
+measure_rows = jax.vmap(measure, (None, 0))

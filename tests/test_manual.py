@@ -10,7 +10,7 @@ import pvlib
 import pytest
 
 import jaxgrid
-from jaxgrid.inputs.document import known_keys
+from jaxgrid.inputs.schema.keys import all_keys
 from tests.commands import run
 from tests.sites import series
 
@@ -32,11 +32,11 @@ def text(page):
 
 
 def test_every_key_is_documented_once():
-    assert sorted(key for key, _ in documented_keys()) == sorted(known_keys())
+    assert sorted(key for key, _ in documented_keys()) == sorted(all_keys())
 
 
 def test_documented_defaults_are_the_schemas():
-    fields = known_keys()
+    fields = all_keys()
     for key, written in documented_keys():
         default = fields[key].default
         if isinstance(default, bool):

@@ -22,7 +22,7 @@ def check(
 
     It works with --weather or --load alone.
     """
-    from jaxgrid.results.base import json_ready
+    from jaxgrid.results.records import json_ready
     from jaxgrid.scenario.describe import describe
     from jaxgrid.scenario.load import read_scenario
 

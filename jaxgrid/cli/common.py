@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from jaxgrid.cli.drawing import Drawer
     from jaxgrid.results.base import Result
     from jaxgrid.scenario.scenario import Scenario
-    from jaxgrid.vocabulary.design import Design
 
 
 def parse_sets(sets: list[str] | None) -> dict[str, Any]:
@@ -45,20 +44,6 @@ def open_scenario(
     for warning in scenario.warnings:
         terminal.complain(warning, "Warning")
     return scenario
-
-
-def given_design(scenario: "Scenario", *sizes: float | None) -> "Design | None":
-    """The design in --pv, --wind, --battery and --generator, or None if none is given.
-
-    A size left out is the scenario's where that is fixed, and else 0.
-    """
-    from jaxgrid.model.design import SIZES
-
-    if all(size is None for size in sizes):
-        return None
-    space = scenario.space
-    unsaid = (0.0 if name in space.names else getattr(space.fixed, name) for name in SIZES.values())
-    return jaxgrid.Design(*(default if size is None else size for size, default in zip(sizes, unsaid, strict=True)))
 
 
 def check_out(out: Path | None, force: bool) -> None:

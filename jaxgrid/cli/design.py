@@ -7,6 +7,7 @@ import typer
 import jaxgrid
 from jaxgrid.cli import common, drawing, terminal
 from jaxgrid.cli import options as flag
+from jaxgrid.cli.given_design import DesignFlags
 from jaxgrid.errors import InputError
 from jaxgrid.report.text import formatting, resilience
 from jaxgrid.report.text.formatting import amount, exact, percent
@@ -68,6 +69,8 @@ def simulate(
     wind: flag.Wind = None,
     battery: flag.Battery = None,
     generator: flag.Generator = None,
+    sizes: flag.Sizes = None,
+    design_folder: flag.DesignFolder = None,
     weather: flag.WeatherFile = None,
     load: flag.LoadFile = None,
     sets: flag.Sets = None,
@@ -82,9 +85,9 @@ def simulate(
     """
     with drawing.helpers(out is not None) as drawer:
         opened = common.open_scenario(scenario, sets, weather, load, device)
-        design = common.given_design(opened, pv, wind, battery, generator)
+        design = DesignFlags(pv, wind, battery, generator, sizes, design_folder).design(opened)
         if design is None and opened.space.names:
-            raise InputError("there is no design. Give --pv, --wind, --battery or --generator, or run jaxgrid size.")
+            raise InputError("there is no design. Give sizes such as --pv 100, or --design DIR, or run jaxgrid size.")
         common.check_out(out, force)
         result = jaxgrid.simulate(opened, design or opened.space.fixed)
         common.deliver(result, as_json, describe, out, force, drawer)

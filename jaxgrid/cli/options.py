@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from jaxgrid.vocabulary.components import SIZES
+
 ScenarioName = Annotated[
     str | None,
     Argument(
@@ -38,3 +40,11 @@ Pv = Annotated[float | None, Option("--pv", metavar="KW", help="PV size.")]
 Wind = Annotated[float | None, Option("--wind", metavar="KW", help="Wind size.")]
 Battery = Annotated[float | None, Option("--battery", metavar="KWH", help="Battery size.")]
 Generator = Annotated[float | None, Option("--generator", metavar="KW", help="Generator size.")]
+Sizes = Annotated[
+    list[str] | None,
+    Option("--size", metavar="NAME=VALUE", help=f"Any size: {', '.join(SIZES)}. May be repeated."),
+]
+DesignFolder = Annotated[
+    Path | None,
+    Option("--design", metavar="DIR", help="The design of a stored result, with its dispatch. A size flag changes it."),
+]

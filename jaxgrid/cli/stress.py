@@ -8,7 +8,9 @@ import jaxgrid
 from jaxgrid.cli import common, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.cli.design import stop_if_infeasible
+from jaxgrid.cli.given_design import DesignFlags
 from jaxgrid.report.text import formatting, resilience
+from jaxgrid.vocabulary.components import LOSSES
 
 if TYPE_CHECKING:
     from jaxgrid.results.base import Result
@@ -17,8 +19,7 @@ Lose = Annotated[
     str | None,
     Option(
         metavar="WHAT",
-        help="What an outage takes: generator (default), generator_unit, fuel_supply, pv, wind or battery. "
-        "Join several with +.",
+        help=f"What an outage takes, by default the generator: {', '.join(LOSSES)}. Join several with +.",
     ),
 ]
 
@@ -29,6 +30,8 @@ def stress(
     wind: flag.Wind = None,
     battery: flag.Battery = None,
     generator: flag.Generator = None,
+    sizes: flag.Sizes = None,
+    design_folder: flag.DesignFolder = None,
     parts: Annotated[str, Option(metavar="LIST", help="Which studies to run.")] = "outage,years,life",
     hours: Annotated[int | None, Option(help="The longest outage; 72 by default.")] = None,
     lose: Lose = None,
@@ -49,7 +52,7 @@ def stress(
     Give the design as for simulate. Without one, the best design is found first.
     """
     opened = common.open_scenario(scenario, sets, weather, load, device)
-    design = common.given_design(opened, pv, wind, battery, generator)
+    design = DesignFlags(pv, wind, battery, generator, sizes, design_folder).design(opened)
     common.check_out(out, force)
     with terminal.progress() as progress:
         result = jaxgrid.stress(

@@ -7,6 +7,7 @@ from typer import Option
 import jaxgrid
 from jaxgrid.cli import batch, common, terminal
 from jaxgrid.cli import options as flag
+from jaxgrid.cli.given_design import DesignFlags
 from jaxgrid.errors import InputError
 from jaxgrid.report.text.formatting import SIZE_NAMES, amount, design_phrase, lcoe_cell, percent, sobol_cell
 
@@ -31,6 +32,8 @@ def sweep(
     wind: flag.Wind = None,
     battery: flag.Battery = None,
     generator: flag.Generator = None,
+    sizes: flag.Sizes = None,
+    design_folder: flag.DesignFolder = None,
     sobol: Annotated[bool, Option("--sobol", help="Sobol indices of a held design.")] = False,
     weather: flag.WeatherFile = None,
     load: flag.LoadFile = None,
@@ -62,7 +65,7 @@ def sweep(
     factors = _parse_vary(vary or [])
     batch.advise_on_resuming(out)
     opened = common.open_scenario(scenario, sets, weather, load, device)
-    design = common.given_design(opened, pv, wind, battery, generator)
+    design = DesignFlags(pv, wind, battery, generator, sizes, design_folder).design(opened)
     if hold and design:
         raise InputError("--hold holds the best design, and the sizes give another. Leave out one or the other.")
     with terminal.progress() as progress:

@@ -1,4 +1,4 @@
-"""The larger and the smaller of two numbers, in one instruction on each kind of processor. Neither passes NaN on."""
+"""The arithmetic of a step, in the fewest instructions on each kind of processor. No extreme passes NaN on."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +17,16 @@ def larger(a: Array | float, b: Array | float) -> Array:
 
 def smaller(a: Array | float, b: Array | float) -> Array:
     return jnp.minimum(a, b) if _is_native.get() else jnp.where(a < b, a, b)
+
+
+def clipped(value: Array, low: Array | float, high: Array) -> Array:
+    return smaller(larger(value, low), high)
+
+
+def total(*terms: Array | None) -> Array:
+    """The sum of those that are not None, one by one. XLA would keep an addition of zero."""
+    given = [term for term in terms if term is not None]
+    return sum(given[1:], given[0]) if given else jnp.zeros(())
 
 
 @contextmanager

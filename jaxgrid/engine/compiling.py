@@ -19,6 +19,7 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from jaxgrid.engine import backends, cache, cpu
 from jaxgrid.engine.machine import core_count, require_room
+from jaxgrid.engine.user_code import holds_user_code
 
 AXIS = "rows"
 
@@ -95,7 +96,8 @@ class Build:
     def __init__(self, program: Program, signature: Signature) -> None:
         self.program, self.signature = program, signature
         self.on_cpu = signature.beside_accelerator or jax.default_backend() == "cpu"
-        self.path = cache.path_for(tuple(program), signature) if self.on_cpu else None
+        is_storable = self.on_cpu and not _holds_user_code(program, signature)
+        self.path = cache.path_for(tuple(program), signature) if is_storable else None
         if stored := self.path and cache.read(self.path):
             outline, (code, takes, gives) = stored
             self.results = _outlined(*outline)
@@ -184,6 +186,12 @@ def shared_out(function: Callable[[Any, Any], Any], devices: int) -> Callable[[A
 def _build_for(program: Program, signature: Signature, settings: tuple[Any, ...]) -> Build:
     """JAX's `settings` only tell builds apart."""
     return Build(program, signature)
+
+
+def _holds_user_code(program: Program, signature: Signature) -> bool:
+    """A user's function cannot be pickled with its program."""
+    common, rows = _outlined(*signature[:2])
+    return holds_user_code((program.static, common.structure.unflatten(common.arrays), rows))
 
 
 def _jitted(program: Program, name: str, on_cpu: bool) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
-from jax.extend.core import ClosedJaxpr, JaxprEqn, Var, jaxpr_as_fun
+from jax.extend.core import ClosedJaxpr, Jaxpr, JaxprEqn, Var, jaxpr_as_fun
 
 
 class Run:
@@ -53,6 +53,18 @@ def lone_products(equations: Sequence[JaxprEqn], results: set[Var]) -> dict[Var,
     readers = Counter([*inputs_of(equations), *results])
     products = {equation.outvars[0]: equation.invars for equation in equations if equation.primitive is lax.mul_p}
     return {var: factors for var, factors in products.items() if readers[var] == 1}
+
+
+def is_scalar(jaxpr: Jaxpr) -> bool:
+    """Whether it has no array, no random key and no loop, even in the functions that it calls."""
+    kinds = map(kind_of, (*jaxpr.constvars, *jaxpr.invars, *outputs_of(jaxpr.eqns)))
+    if any(kind.shape or jnp.issubdtype(kind.dtype, jax.dtypes.extended) for kind in kinds):
+        return False
+    if any(equation.primitive in (lax.while_p, lax.scan_p, lax.cond_p) for equation in jaxpr.eqns) or jaxpr.effects:
+        return False
+    called = (value for equation in jaxpr.eqns for value in equation.params.values())
+    inner = (value.jaxpr if isinstance(value, ClosedJaxpr) else value for value in called)
+    return all(is_scalar(value) for value in inner if isinstance(value, Jaxpr))
 
 
 def kind_of(var: Var) -> Any:

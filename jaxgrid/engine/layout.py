@@ -11,6 +11,7 @@ from jax import Array
 from jax.extend.core import ClosedJaxpr
 
 from jaxgrid.engine.arithmetic import native_extremes
+from jaxgrid.engine.equations import is_scalar
 
 Step = Callable[[Any, Any, Any], tuple[Any, Any]]
 """(constants, state, now) -> (state, gains), for one row."""
@@ -36,6 +37,10 @@ class Loop(NamedTuple):
     def traced(self, dtype: Any, native: bool = False) -> tuple[ClosedJaxpr, Any]:
         """The step from flat scalars to flat scalars, and the structure of its (state, gains)."""
         return _traced(self.step, self.structure, jnp.dtype(dtype), native, jax.sharding.get_abstract_mesh())
+
+    def is_scalar(self, dtype: Any) -> bool:
+        """Whether the step is plain arithmetic on scalars, as the kernels need. A user's strategy may not be."""
+        return is_scalar(self.traced(dtype)[0].jaxpr)
 
 
 class Batch(NamedTuple):

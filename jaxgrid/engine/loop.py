@@ -28,7 +28,8 @@ def fold(step: Step, constants: Any, state: Any, series: Any, *, warm_up: int = 
     """Run `state, gains = step(constants, state, now)` at each moment of `series`, and add up the gains.
 
     Leaves of `constants`, `state` and the gains are float scalars, and those of `series` have shape (steps,).
-    `step` must be a module-level function that closes over no array, and there must be some state.
+    `step` must be a module-level function that closes over no tracer, and there must be some state. Only a step
+    of arithmetic on scalars runs as a kernel; any other takes the plain scan.
 
     warm_up: first run this many of the last steps, uncounted.
     record: keep the state before each counted step.
@@ -83,7 +84,7 @@ def _lower(
             exported=module.lowering_parameters.for_export,
             partitioned=getattr(module.axis_context, "num_devices", 1) > 1,
         )
-        backend = backends.backend_for(setting, choice)
+        backend = backends.backend_for(setting, choice if loop.is_scalar(leaves[0].dtype) else "scan")
         return run_packed(backend, loop, shape, axes, leaves)
 
     with jax.enable_x64(context.avals_out[0].dtype == jnp.float64):

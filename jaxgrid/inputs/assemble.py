@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.inputs.feeds import TABLES, Feed, file_feed, reading_keys, series_feed, synthetic_feed
 from jaxgrid.inputs.readers.plausibility import check_peak, check_sun
-from jaxgrid.inputs.record import HOUR, LABELS, YEAR, Log
+from jaxgrid.inputs.record import HOUR, YEAR, Log
+from jaxgrid.inputs.remarks import general_remarks, restated
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.schema.sources import Source
-from jaxgrid.inputs.site import Site
+from jaxgrid.inputs.site import Reading, Site
 from jaxgrid.inputs.solar.tilt import panel_irradiance
 from jaxgrid.inputs.synthetic import synthetic_load, synthetic_weather
 from jaxgrid.inputs.time.align import Place, describe_zone, locate, matching_years, resample
@@ -30,14 +31,14 @@ _REPLACES = {
 
 
 def site_key(settings: Settings) -> Hashable:
-    """Equal for two settings when `read_site` gives the same series for both."""
+    """Equal for two settings when `read_site` gives the same site for both, once it is `restated`."""
     pv, wind = settings.pv, settings.wind
     return (
         settings.site,
         settings.simulation.step_minutes,
         reading_keys(settings.weather),
         reading_keys(settings.load),
-        (pv.tilt, pv.azimuth) if pv and pv.tilt is not None and not pv.output else None,
+        (pv.tilt, pv.azimuth) if pv and pv.tilt is not None else None,
         pv.output if pv else None,
         wind.output if wind else None,
     )
@@ -56,7 +57,7 @@ def read_site(settings: Settings, series: Mapping[str, ArrayLike] | None = None)
     site = _assemble(settings, feeds, place, chosen, years)
     if any(np.ptp(feed.line.starts) > 1.9 * YEAR for feed in feeds):
         site = replace(site, real_years=partial(_real_years, settings, feeds, place, chosen))
-    return site
+    return restated(site, settings)
 
 
 def _gather(settings: Settings, series: Mapping[str, ArrayLike]) -> tuple[list[Feed], Place]:
@@ -101,8 +102,7 @@ def _assemble(
     settings: Settings, feeds: list[Feed], place: Place, chosen: list[tuple[str, int]], years: list[dict[str, int]]
 ) -> Site:
     found: dict[str, Any] = {}
-    sources, notes, warnings = [], [], []
-    rescaled = settings.load.peak_kw or settings.load.annual_kwh
+    sources, readings = [], []
     for feed, (label, start), own in zip(feeds, chosen, years, strict=True):
         log = copy.deepcopy(feed.log)
         if len(own) > 1 or (feed.year is None and np.ptp(feed.line.starts) > 1.02 * YEAR):
@@ -111,19 +111,16 @@ def _assemble(
         aligned = _aligned(settings, feed, place, start, log)
         found |= aligned
         sources.append(_describe(feed, place, start, own))
-        if "wind_m_s" in aligned:
-            found["wind_height_m"] = _wind_height_m(settings, feed, log)
-        notes += log.notes
-        warnings += log.warnings + ([] if rescaled and log.table == "load" else log.unit_warnings)
-    found.setdefault("wind_height_m", settings.weather.wind_height_m or 10.0)
-    more_notes, more_warnings = _remarks(settings, feeds, place, found)
+        readings.append(Reading(log, "wind_m_s" in aligned, feed.format.wind_height_m))
+    notes, warnings = general_remarks(settings, feeds, place, found.keys())
     return Site(
         step_minutes=settings.simulation.step_minutes,
         latitude=place.latitude,
         synthetic=tuple(sorted((s["role"] for s in sources if s["format"] == "synthetic"), reverse=True)),
         sources=tuple(sources),
-        notes=tuple(dict.fromkeys(notes + more_notes)),
-        warnings=tuple(dict.fromkeys(warnings + more_warnings)),
+        readings=tuple(readings),
+        general_notes=tuple(notes),
+        general_warnings=tuple(warnings),
         **found,
     )
 
@@ -152,17 +149,6 @@ def _aligned(settings: Settings, feed: Feed, place: Place, start: int, log: Log)
     return aligned
 
 
-def _wind_height_m(settings: Settings, feed: Feed, log: Log) -> float:
-    given, own = settings.weather.wind_height_m, feed.format.wind_height_m
-    if given and own and given != own:
-        log.note(
-            f"its wind is at {own:g} m by its own word, but weather.wind_height_m says {given:g} m, which was used."
-        )
-    elif not given and not own:
-        log.note("the wind was taken to be at 10 m above ground (weather.wind_height_m).")
-    return float(given or own or 10)
-
-
 def _describe(feed: Feed, place: Place, start: int, years: dict[str, int]) -> dict[str, Any]:
     line = feed.line
     about = copy.deepcopy(feed.source)
@@ -176,48 +162,6 @@ def _describe(feed: Feed, place: Place, start: int, years: dict[str, int]) -> di
         "period": period(line, start, start + YEAR) if line.dated else "a typical or undated year",
         "years": list(years) if line.dated else [],
     }
-
-
-def _remarks(settings: Settings, feeds: list[Feed], place: Place, found: dict[str, Any]) -> tuple[list[str], list[str]]:
-    """Notes and warnings about the inputs as a whole."""
-    notes, warnings = [], []
-    weather, load, pv = settings.weather, settings.load, settings.pv
-    zoned = [feed.log.name for feed in feeds if feed.line.offset is not None]
-    if zoned and place.offset_from:
-        mend = "" if place.offset_from == "site.timezone" else " Set site.timezone if the load keeps another."
-        notes.append(f"The site's clock is {describe_zone(place.offset)}, from {place.offset_from}.{mend}")
-    elif zoned and len(zoned) < len(feeds):
-        warnings.append(
-            f"{zoned[0]} is in UTC and the site's zone is unknown, so inputs may be hours apart. Set site.timezone."
-        )
-    warnings += _misplaced(feeds, place)
-    if "panel_w_m2" in found and "temperature_c" not in found and "pv_output" not in found:
-        notes.append("There is no temperature, so the panels are taken to stand in air at 25 °C.")
-    if pv and pv.azimuth is not None and pv.tilt is None:
-        warnings.append("pv.azimuth has no effect on flat panels. Set pv.tilt too.")
-    if pv and pv.tilt is not None and "pv_output" in found:
-        warnings.append("pv.tilt has no effect, as the PV output is given.")
-    for feed in feeds:
-        for name in {"pv_output", "wind_output"} & feed.line.values.keys() if feed.log.table == "weather" else ():
-            notes.append(f"{feed.log.name}: its {LABELS[name]} is used as it is, in place of the model.")
-    if weather.file and (weather.monthly_ghi_kwh_m2_day or weather.monthly_temperature_c or weather.monthly_wind_m_s):
-        notes.append("weather.file replaces the monthly means.")
-    if load.file and (load.daily_kw or load.seasons):
-        notes.append("load.file replaces the daily shapes.")
-    return notes, warnings
-
-
-def _misplaced(feeds: list[Feed], place: Place) -> list[str]:
-    """Where [site] contradicts a file or itself, as a slip of sign does."""
-    warnings = [
-        f"site.{name} is {used:g}, but {feed.log.name} is from {name} {own:g}. Check its sign."
-        for feed in feeds
-        for name in ("latitude", "longitude")
-        if (own := getattr(feed.format, name)) is not None and abs((used := getattr(place, name)) - own) > 3
-    ]
-    if (lead := place.solar_lead_h(None)) is not None and abs((lead + 12) % 24 - 12) > 3.5:
-        warnings.append(f"The site's clock is {abs(lead):.0f} h from the sun at its longitude. Check site.timezone.")
-    return warnings
 
 
 def _real_years(settings: Settings, feeds: list[Feed], place: Place, chosen: list[tuple[str, int]]) -> dict[str, Site]:

@@ -6,16 +6,15 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
 
 from jaxgrid.errors import InputError, suggest
-from jaxgrid.inputs.schema.fields import Table
+from jaxgrid.inputs.schema.keys import all_keys
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.schema.sources import Season
-from jaxgrid.inputs.site import Site
 from jaxgrid.inputs.tables.text import read_text
 
 Document = dict[str, Any]  # a scenario's tables as TOML gives them, with paths made absolute
@@ -109,22 +108,6 @@ def validated(document: Document, origin: str) -> Settings:
         raise InputError(f"{origin}: {_describe(faults[0])}") from None
 
 
-def has_resource(site: Site, component: str) -> bool:
-    """Whether the site has the data that a component runs on."""
-    feeds = {"pv": (site.panel_w_m2, site.pv_output), "wind": (site.wind_m_s, site.wind_output)}
-    return component not in feeds or any(series is not None for series in feeds[component])
-
-
-def known_keys(table: type[Table] = Settings, prefix: str = "") -> dict[str, Any]:
-    """Every "table.key", with its pydantic field."""
-    keys: dict[str, Any] = {}
-    for name, field in table.model_fields.items():
-        kinds = (field.annotation, *(() if get_origin(field.annotation) is tuple else get_args(field.annotation)))
-        inner = next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Table)), None)
-        keys |= known_keys(inner, f"{prefix}{name}.") if inner else {prefix + name: field}
-    return keys
-
-
 def _describe(fault: Any) -> str:
     key = ".".join(part for part in fault["loc"] if isinstance(part, str) and re.fullmatch(r"[^\[\]]*", part))
     value, kind = fault["input"], fault["type"]
@@ -145,7 +128,7 @@ def _describe(fault: Any) -> str:
 
 def _nearest_key(key: str) -> str:
     table, _, name = key.rpartition(".")
-    keys = list(known_keys())
+    keys = list(all_keys())
     elsewhere = [known for known in keys if known.endswith(f".{name}")]
     if len(elsewhere) == 1:
         return f"Did you mean {elsewhere[0]}?"

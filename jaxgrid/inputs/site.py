@@ -2,9 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+
+from jaxgrid.inputs.record import Log
+from jaxgrid.inputs.schema.components.base import ComponentTable
+
+
+class Reading(NamedTuple):
+    """What reading one input had to say, kept so that it can be restated under other keys."""
+
+    log: Log
+    has_wind: bool
+    wind_height_m: float | None  # by the file's own word
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +40,10 @@ class Site:
     notes: tuple[str, ...] = ()  # repairs made and things assumed
     warnings: tuple[str, ...] = ()  # things that look wrong
     real_years: Callable[[], dict[str, "Site"]] = field(default=dict, repr=False)  # every whole year, by label
+    readings: tuple[Reading, ...] = field(default=(), repr=False)
+    general_notes: tuple[str, ...] = ()  # about the inputs as a whole, like the next
+    general_warnings: tuple[str, ...] = ()
+
+    def feeds(self, table: type[ComponentTable]) -> bool:
+        """Whether it has the data that a component runs on."""
+        return table.resource is None or any(getattr(self, name) is not None for name in table.resource.series)

@@ -5,70 +5,25 @@ import os
 from pathlib import Path
 
 from jaxgrid.inputs.assemble import read_site
-from jaxgrid.inputs.document import anchored, has_resource, known_keys, validated
+from jaxgrid.inputs.document import anchored, validated
+from jaxgrid.inputs.schema.components import TABLES as COMPONENTS
+from jaxgrid.inputs.schema.keys import all_keys
 from jaxgrid.inputs.schema.settings import LOCAL_KEYS
 
 # By table: its heading's comment, then keys with their comments. A key with a value is an example, commented out.
-TABLES = {
-    "pv": (
-        "Delete a component's table to leave it out.",
-        [
-            ("size_kw = [0, 500]", "a number fixes it, a range searches it; by default it follows from the load"),
-            ("unit_kw = 0.45", "search whole modules"),
-            ("tilt = 20", "degrees from flat, facing the equator"),
-            ("capital_per_kw", "installed"),
-            ("om_per_kw_year", ""),
-            ("lifetime_years", ""),
-            ("derate", "what is left after dust, wiring and mismatch"),
-        ],
-    ),
-    "wind": (
-        "",
-        [
-            ("size_kw = [0, 500]", ""),
-            ("unit_kw = 100", "search whole turbines"),
-            ('power_curve = "turbine.csv"', "the maker's m/s and kW, for one turbine"),
-            ("capital_per_kw", ""),
-            ("om_per_kw_year", ""),
-            ("lifetime_years", ""),
-            ("hub_height_m", ""),
-        ],
-    ),
-    "battery": (
-        "",
-        [
-            ("size_kwh = [0, 2000]", ""),
-            ("capital_per_kwh", ""),
-            ("om_per_kwh_year", ""),
-            ("lifetime_years", ""),
-            ("lifetime_cycles", "whichever life ends first"),
-            ("min_soc", "a fraction, like every share in this file"),
-        ],
-    ),
-    "generator": (
-        "",
-        [
-            ("size_kw = [0, 200]", ""),
-            ("capital_per_kw", ""),
-            ("om_per_kw_hour", "per kW of size, for each running hour"),
-            ("lifetime_hours", ""),
-            ("min_load", "share of its size"),
-            ("fuel_per_kwh", "litres per kWh made"),
-            ("fuel_per_rated_kwh", "litres an hour per kW of size, while it runs"),
-        ],
-    ),
-    "inverter": ("It is rated at the peak load.", [("efficiency", ""), ("capital_per_kw", "")]),
+TABLES: dict[str, tuple[str, dict[str, str]]] = {
+    **{name: (table.heading_comment, table.commented_keys) for name, table in COMPONENTS.items()},
     "economics": (
         "",
-        [("project_years", ""), ("interest_rate", "real: net of inflation"), ("fuel_price", "per litre, delivered")],
+        {"project_years": "", "interest_rate": "real: net of inflation", "fuel_price": "per litre, delivered"},
     ),
     "limits": (
         "",
-        [
-            ("max_lpsp", "share of the year's demand that may go unserved"),
-            ("min_renewable_fraction = 0.7", ""),
-            ("max_excess_ratio = 0.2", "share of the energy made that may be spilt"),
-        ],
+        {
+            "max_lpsp": "share of the year's demand that may go unserved",
+            "min_renewable_fraction = 0.7": "",
+            "max_excess_ratio = 0.2": "share of the energy made that may be spilt",
+        },
     ),
 }
 SAMPLE_WEATHER = ('file = "pvlib:703165TY.csv"', "a sample (Sand Point, Alaska): put your own weather file here")
@@ -79,7 +34,8 @@ def scenario_text(file: Path, weather: Path | None, load: Path | None) -> str:
     """A scenario for `file` that runs as it stands. Samples stand in for inputs that are not given."""
     tables = {name: {"file": path} for name, path in (("weather", weather), ("load", load)) if path}
     site = read_site(validated(anchored(tables, Path.cwd()), str(file)))
-    unfed = [name for name in TABLES if weather and not has_resource(site, name)]
+    unfed = [name for name, table in COMPONENTS.items() if weather and not site.feeds(table)]
+    left_out = unfed + [name for name, table in COMPONENTS.items() if not table.kind().is_core]
 
     lines = [
         "# A jaxgrid scenario. The prices shown are the defaults, in US dollars.",
@@ -96,8 +52,8 @@ def scenario_text(file: Path, weather: Path | None, load: Path | None) -> str:
     ]
     for name, (comment, keys) in TABLES.items():
         table = [_line(f"[{name}]", "The weather file has no data for this." if name in unfed else comment)]
-        table += [_line(_entry(name, key), note) for key, note in keys]
-        lines += ["", *(f"# {line.removeprefix('# ')}" if name in unfed else line for line in table)]
+        table += [_line(_entry(name, key), note) for key, note in keys.items()]
+        lines += ["", *(f"# {line.removeprefix('# ')}" if name in left_out else line for line in table)]
     return "\n".join(lines) + "\n"
 
 
@@ -105,7 +61,7 @@ def _entry(table: str, key: str) -> str:
     """The figures to replace are commented out, so that the output lists them until they are."""
     if "=" in key:
         return f"# {key}"
-    return f"{'# ' * (f'{table}.{key}' in LOCAL_KEYS)}{key} = {known_keys()[f'{table}.{key}'].default:g}"
+    return f"{'# ' * (f'{table}.{key}' in LOCAL_KEYS)}{key} = {all_keys()[f'{table}.{key}'].default:g}"
 
 
 def _line(entry: str, comment: str) -> str:

@@ -1,23 +1,28 @@
-"""What a design costs each year, given how it ran."""
+"""What a design costs each year, given how it ran.
 
+The cash-flow method, with replacements and a linear salvage value, is that of HOMER Pro's manual ("Net Present Cost",
+"Salvage Value") and of Microgrids.py. The sinking fund is that of Yakout et al. (docs/paper.md).
+"""
+
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array
 
+from jaxgrid.model.components.base import LONGEST_YEARS, Usage
+from jaxgrid.model.plant import installed
 from jaxgrid.model.system import System
 from jaxgrid.model.year import Totals
 from jaxgrid.vocabulary.design import Design
 
-COMPONENTS = ("pv", "wind", "battery", "generator", "inverter")
-LONGEST_YEARS = 1e12  # stands for an endless life, so that no inf meets a zero
-SMALLEST_RATE = 1e-12  # stands for zero interest in the same way
+SMALLEST_RATE = 1e-12  # stands for zero interest, so that no inf meets a zero
 WHOLE = 1e-6  # a life this close to dividing the project's does divide it
 
 
 class Costs(NamedTuple):
-    """One component's costs, as equal yearly payments."""
+    """Costs as equal yearly payments. Each field has an entry for each component that is `installed`."""
 
     capital: Array
     replacement: Array
@@ -33,31 +38,22 @@ def capital_recovery(rate: Array, years: Array) -> Array:
     return -jnp.expm1(force) / jnp.expm1(-force * years)
 
 
-def fuel_litres(system: System, design: Design, totals: Totals) -> Array:
-    generator = system.generator
-    idle_litres = generator.fuel_per_rated_kwh * design.generator_kw * totals.unit_hours
-    return generator.fuel_per_kwh * totals.generator_kwh + idle_litres
-
-
-def battery_cycles(design: Design, totals: Totals) -> Array:
-    present = design.battery_kwh > 0
-    return totals.throughput_kwh / (2 * jnp.where(present, design.battery_kwh, 1))
+def usages(system: System, design: Design, totals: Totals) -> list[Usage]:
+    return [
+        component.usage(system, size, totals.parts[component.name]) for component, size in installed(system, design)
+    ]
 
 
 @jax.jit  # so that it is traced once for all the programs of a study
 def component_costs(system: System, design: Design, totals: Totals) -> Costs:
-    """Each field has one entry for each of COMPONENTS."""
-    generator = system.generator
-    prices = [getattr(system, name).price for name in COMPONENTS]
-    capital, om_per_year, lifetime_years, replacement_ratio = (jnp.stack(field) for field in zip(*prices, strict=True))
-    size = jnp.stack([design.pv_kw, design.wind_kw, design.battery_kwh, design.generator_kw, system.load.peak_kw])
+    def stacked(values: Iterable[Array | None]) -> Array:
+        return jnp.stack([0.0 if value is None else value for value in values])
 
-    running = generator.om_per_kw_hour * design.generator_kw * totals.unit_hours
-    if generator.start_cost is not None and totals.starts is not None:
-        running += generator.start_cost * totals.starts * (1 if generator.units is None else generator.units)
-    cycling = battery_cycles(design, totals) / jnp.minimum(system.battery.lifetime_cycles, LONGEST_YEARS)
-    working = totals.unit_hours / jnp.minimum(generator.lifetime_hours, LONGEST_YEARS)
-    wear = jnp.maximum(jnp.stack([0.0, 0.0, cycling, working, 0.0]), 1 / jnp.minimum(lifetime_years, LONGEST_YEARS))
+    components, sizes = zip(*installed(system, design), strict=True)
+    prices = zip(*(component.price for component in components), strict=True)
+    capital, om_per_year, lifetime_years, replacement_ratio = map(stacked, prices)
+    size, used = stacked(sizes), usages(system, design, totals)
+    wear = jnp.maximum(stacked(usage.lives for usage in used), 1 / jnp.minimum(lifetime_years, LONGEST_YEARS))
 
     investment = capital * size
     replacement, salvage = renewal_factors(system, wear)
@@ -65,7 +61,7 @@ def component_costs(system: System, design: Design, totals: Totals) -> Costs:
         capital=investment * capital_recovery(system.economics.interest_rate, system.economics.project_years),
         replacement=investment * replacement_ratio * replacement,
         salvage=-investment * replacement_ratio * salvage,
-        om=om_per_year * size + jnp.stack([0.0, 0.0, 0.0, running, 0.0]),
+        om=om_per_year * size + stacked(usage.running_cost for usage in used),
         life_years=1 / wear,
         investment=investment,
     )

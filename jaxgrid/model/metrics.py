@@ -6,14 +6,19 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxgrid.engine.arithmetic import total
 from jaxgrid.engine.chunks import map_in_chunks
 from jaxgrid.model import economics
+from jaxgrid.model.components.battery import full_cycles
+from jaxgrid.model.components.generator import GensetSums
+from jaxgrid.model.conditions import Conditions, conditions
 from jaxgrid.model.outage import survival
-from jaxgrid.model.resources import Conditions, conditions
+from jaxgrid.model.plant import installed, spelt_out
 from jaxgrid.model.sampling import other_year, sizing_numbers
 from jaxgrid.model.system import System, Years
 from jaxgrid.model.year import Totals, sum_year
-from jaxgrid.vocabulary.design import Design
+from jaxgrid.vocabulary.components import SIZES
+from jaxgrid.vocabulary.design import Design, with_values
 from jaxgrid.vocabulary.metrics import LIMITED_METRICS, Metrics
 
 LEAST_SERVED = 1e-6  # share of demand; keeps the LCOE of a system that serves nothing finite
@@ -24,13 +29,26 @@ COUNTED = 1e-6  # a share that was counted may fall this far below its limit by 
 def measure(system: System, design: Design, year: Conditions | None = None) -> Metrics:
     """Simulate one design over the system's year, and through the outages and other years that its limits name."""
     year = conditions(system) if year is None else year
-    return with_years(system, design, with_survival(system, design, year, measure_year(system, design, year)))
+    return with_goal(system, design, beyond_the_year(system, design, year, measure_year(system, design, year)))
+
+
+def beyond_the_year(system: System, design: Design, year: Conditions, metrics: Metrics) -> Metrics:
+    return with_years(system, design, with_survival(system, design, year, metrics))
+
+
+def with_goal(system: System, design: Design, metrics: Metrics) -> Metrics:
+    """Add the user's own objective and constraints."""
+    return metrics if system.goal is None else system.goal.applied(spelt_out(system, design), metrics)
+
+
+def years_measured(system: System) -> int:
+    """The years that `measure` simulates for one design: its own, and any sizing years."""
+    return len(system.years.assured_share) if system.years else 1
 
 
 def years_of_work(system: System) -> float:
     """Roughly what `measure` costs, in hourly years of dispatch."""
-    years = len(system.years.assured_share) if system.years else 1
-    return years / system.step_hours + (len(system.outage.steps) if system.outage else 0)
+    return years_measured(system) / system.step_hours + (len(system.outage.steps) if system.outage else 0)
 
 
 def measure_year(system: System, design: Design, year: Conditions) -> Metrics:
@@ -60,7 +78,7 @@ def with_years(system: System, design: Design, metrics: Metrics) -> Metrics:
 
     gains, past = map_in_chunks(judge, sizing_numbers(years), YEARS_AT_ONCE)
     # Added one by one: the rounding of a reduction may depend on the batch around it.
-    gained = lax.scan(lambda total, gain: (total + gain, None), jnp.zeros(()), gains)[0]
+    gained = lax.scan(lambda so_far, gain: (so_far + gain, None), jnp.zeros(()), gains)[0]
     assured = jnp.asarray(years.assured_share)
     spared = jnp.sum(assured[1:-1] >= system.limits.min_share_of_years - COUNTED)
     return replace(
@@ -80,11 +98,14 @@ def measure_other_year(system: System, years: Years, design: Design, number: Arr
 def summarize(system: System, design: Design, year: Conditions, totals: Totals) -> Metrics:
     """The metrics that follow from a year's sums."""
     money, aim = system.economics, system.objective
-    demand_kwh, pv_hours, wind_hours = (series.sum() * system.step_hours for series in year[:3])
+    zero, sizes = jnp.zeros(()), {component.name: size for component, size in installed(system, design)}
+    generator = totals.parts.get("generator", GensetSums(zero, zero))
+    demand_kwh = year.load_kw.sum() * system.step_hours
     served_kwh = jnp.maximum(demand_kwh - totals.unmet_kwh, LEAST_SERVED * demand_kwh)
-    produced_kwh = design.pv_kw * pv_hours + design.wind_kw * wind_hours + totals.generator_kwh
-    fuel_litres = economics.fuel_litres(system, design, totals)
-    co2_kg = system.generator.co2_kg_per_litre * fuel_litres + system.generator.co2_kg_per_kwh * totals.generator_kwh
+    source_kwh = (sizes[name] * (own.sum() * system.step_hours) for name, own in year.per_kw.items() if name in sizes)
+    produced_kwh = total(*source_kwh, generator.output_kwh)
+    used = economics.usages(system, design, totals)
+    fuel_litres, co2_kg = total(*(usage.fuel_litres for usage in used)), total(*(usage.co2_kg for usage in used))
 
     costs = economics.component_costs(system, design, totals)
     recovery = economics.capital_recovery(money.interest_rate, money.project_years)
@@ -100,11 +121,11 @@ def summarize(system: System, design: Design, year: Conditions, totals: Totals) 
     lcoe = asc / served_kwh
 
     shortage_kwh = totals.unmet_kwh if totals.shortage_kwh is None else totals.shortage_kwh
-    renewable = jnp.clip(1 - totals.generator_kwh / served_kwh, 0, 1)
+    renewable = jnp.clip(1 - generator.output_kwh / served_kwh, 0, 1)
     limited = {
         "lpsp": jnp.minimum(totals.unmet_kwh / demand_kwh, 1),
         "capacity_shortage": jnp.minimum(shortage_kwh / demand_kwh, 1),
-        "renewable_fraction": jnp.where(produced_kwh > totals.generator_kwh, renewable, 0),
+        "renewable_fraction": jnp.where(produced_kwh > generator.output_kwh, renewable, 0),
         "excess_ratio": jnp.minimum(totals.excess_kwh / jnp.where(produced_kwh > 0, produced_kwh, 1), 1),
         "co2_kg": co2_kg,
     }
@@ -116,11 +137,11 @@ def summarize(system: System, design: Design, year: Conditions, totals: Totals) 
         lcoe=lcoe,
         objective=jnp.where(aim.lcoe > 0, lcoe, aim.cost_weight * asc + aim.co2_weight * co2_kg),
         fuel_litres=fuel_litres,
-        generator_kwh=totals.generator_kwh,
-        generator_hours=totals.unit_hours if totals.generator_hours is None else totals.generator_hours,
+        generator_kwh=generator.output_kwh,
+        generator_hours=generator.unit_hours if generator.any_unit_hours is None else generator.any_unit_hours,
         unmet_kwh=totals.unmet_kwh,
         excess_kwh=totals.excess_kwh,
-        battery_cycles=economics.battery_cycles(design, totals),
+        battery_cycles=full_cycles(sizes["battery"], totals.parts["battery"]) if "battery" in sizes else zero,
         violation=sum(violations(system, limited).values()),
     )
 
@@ -128,8 +149,8 @@ def summarize(system: System, design: Design, year: Conditions, totals: Totals) 
 def violations(system: System, values: dict[str, Array]) -> dict[str, Array]:
     """By limit on a metric in `values`, how far that is past it, as a share; 0 where it is met."""
     past = {}
-    for key, limit in system.limits._asdict().items():
-        if limit is not None and LIMITED_METRICS[key] in values:
+    for key, limit in system.limits_in_force.items():
+        if LIMITED_METRICS[key] in values:
             value = values[LIMITED_METRICS[key]]
             past[key] = limit - value if key.startswith("min_") else value - limit
     if "max_excess_ratio" in past:
@@ -143,8 +164,13 @@ def violations(system: System, values: dict[str, Array]) -> dict[str, Array]:
     return {key: jnp.maximum(amount, 0) for key, amount in past.items()}
 
 
-def diesel_only(system: System) -> tuple[System, Design]:
-    """The yardstick: a generator as large as the peak load, which needs no inverter."""
-    zero = jnp.zeros(())
-    inverter = system.inverter._replace(price=system.inverter.price._replace(capital=zero, om_per_year=zero))
-    return system._replace(inverter=inverter, outage=None, years=None), Design(zero, zero, zero, system.load.peak_kw)
+def diesel_only(system: System, like: Design) -> tuple[System, Design]:
+    """The yardstick: a generator as large as the peak load that follows it, with no inverter.
+
+    Its design has the fields that `like` has, so that one compiled program serves both.
+    """
+    sizes = {name: None if getattr(like, name) is None else 0.0 for name in SIZES}
+    if system.component("inverter").fixed_kw is not None:
+        sizes["inverter_kw"] = 0.0
+    design = with_values(like, sizes | {"generator_kw": system.load.peak_kw, "strategy_settings": None})
+    return system._replace(outage=None, years=None, strategy=None, goal=None), design

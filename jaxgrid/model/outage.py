@@ -1,6 +1,5 @@
 """Outages: one begins at every hour of the year, from the state that normal operation has reached by then."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import jax
@@ -9,13 +8,15 @@ from jax import Array, lax
 
 from jaxgrid.engine.chunks import in_chunks, map_in_chunks
 from jaxgrid.engine.loop import fold
-from jaxgrid.model.dispatch import State, step
-from jaxgrid.model.plant import TINY_KW, Plant, build_plant
-from jaxgrid.model.resources import Conditions
+from jaxgrid.model.components.generator import TINY_KW
+from jaxgrid.model.conditions import Conditions
+from jaxgrid.model.plant import Plant, State, build_plant, installed, series_for
+from jaxgrid.model.step import step
 from jaxgrid.model.system import Outage, System
 from jaxgrid.model.year import trace_year
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
-from jaxgrid.vocabulary.design import Design
+from jaxgrid.vocabulary.components import KINDS
+from jaxgrid.vocabulary.design import Design, with_values
 
 DESIGNS_AT_ONCE = 64  # each holds several arrays as long as the year
 STEPS_AT_ONCE = 2**21  # over the outages that run side by side, since each has its own copy of the series
@@ -33,33 +34,34 @@ def ride_out(system: System, outage: Outage, design: Design, year: Conditions) -
     """Run all the outages side by side. Those that pass the year's end go on into its beginning."""
     per_hour = len(year.load_kw) // HOURS_PER_YEAR
     before = jax.tree.map(lambda series: series[::per_hour], trace_year(system, design, year).states)
-    left = replace(
-        design,
-        pv_kw=outage.pv * design.pv_kw,
-        wind_kw=outage.wind * design.wind_kw,
-        battery_kwh=outage.battery * design.battery_kwh,
+    components = installed(system, design)
+    lost = [(component, size) for component, size in components if component.name in outage.left]
+    left = with_values(
+        design, {KINDS[component.name].size_name: component.size_in(outage, size) for component, size in lost}
     )
-    plant = build_plant(system, left)
-    steps = len(outage.steps)
-    critical = Conditions(outage.critical_share * year.load_kw, year.pv_per_kw, year.wind_per_kw)
+    plant, steps = build_plant(system, left), len(outage.steps)
+    critical = series_for(system, plant, Conditions(outage.critical_share * year.load_kw, year.per_kw))
     wrapped = jax.tree.map(lambda series: jnp.concatenate([series, series[:steps]]), critical)
 
     def ride(start: tuple[Array, State]) -> Rides:
         hour, state = start
-        first = State(
-            outage.battery * state.stored_kwh, None if plant.stop_kwh is None else state.running, outage.tank_litres
-        )
+        first = state | {
+            component.name: component.state_in(outage, state[component.name], plant.controller.reads_running)
+            for component, _ in components
+        }
         during = jax.tree.map(lambda series: lax.dynamic_slice_in_dim(series, hour * per_hour, steps), wrapped)
-        (_, unmet_kw), survived, _ = fold(_endure, (plant, outage.generator), (first, 0.0), during)
-        return Rides(state.stored_kwh, survived, unmet_kw)
+        (_, unmet_kw), survived, _ = fold(_endure, (plant, outage.left["generator"]), (first, 0.0), during)
+        return Rides(state.get("battery", jnp.zeros(())), survived, unmet_kw)
 
     return map_in_chunks(ride, (jnp.arange(HOURS_PER_YEAR), before), max(STEPS_AT_ONCE // steps, 1))
 
 
-def _endure(constants: tuple[Plant, Array], held: tuple[State, Array], now: Conditions) -> tuple[tuple, Array]:
+def _endure(
+    constants: tuple[Plant, Array], held: tuple[State, Array], now: Conditions
+) -> tuple[tuple[State, Array], Array]:
     """It holds the state and the load unmet so far, and gains 1 for each step before there is any."""
-    (plant, generator_up), (state, unmet_kw) = constants, held
-    state, flows = step(plant, state, now._replace(generator_up=generator_up))
+    (plant, up_share), (state, unmet_kw) = constants, held
+    state, flows = step(plant, state, now._replace(generator_up_share=up_share))
     unmet_kw += flows.unmet_kw
     return (state, unmet_kw), jnp.where(unmet_kw < TINY_KW, 1.0, 0.0)
 

@@ -1,113 +1,75 @@
-"""A design in its system, reduced to the constants that the dispatch needs at every step."""
+"""A design in its system, reduced to what the time loop needs: constants, a first state, and series."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
 
-from jaxgrid.model.system import Dispatch, OperatingReserve, System
-from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design
+from jaxgrid.model.components.base import Component, Part, Tree
+from jaxgrid.model.components.battery import Bank
+from jaxgrid.model.components.generator import Genset
+from jaxgrid.model.components.inverter import Converter
+from jaxgrid.model.conditions import Conditions
+from jaxgrid.model.strategies.base import Controller
+from jaxgrid.model.strategies.set_points import dispatch_settings, load_following, set_points
+from jaxgrid.model.system import OperatingReserve, System
+from jaxgrid.vocabulary.components import KINDS
+from jaxgrid.vocabulary.design import Design, with_values
 
-STOP_MARGIN = 1e-4  # a battery charged to its set point must count as there despite rounding
-TINY_KW = 1e-9
-
-
-class Bank(NamedTuple):
-    floor_kwh: Array
-    ceiling_kwh: Array
-    discharge_kw: Array
-    intake_kw: Array  # the most that it can charge, as a negative flow
-    kept: Array  # share of its energy left after one step's self-discharge
-    given_per_kwh: Array  # kW over one step from each stored kWh
-    taken_per_kwh: Array  # kW over one step to store one kWh
-    kwh_per_given: Array  # their reciprocals, since dividing is slow
-    kwh_per_taken: Array
-
-
-class Genset(NamedTuple):
-    size_kw: Array
-    min_kw: Array  # with every unit running
-    start_above_kw: Array  # 0, or infinite where there is no generator to start
-    litres_per_kw: Array  # over one step
-    idle_litres: Array  # over one step, with every unit running
-    unit_share: Array | None  # of the whole, for one of several units
-    units_per_kw: Array | None
-    ramp_per_kw: Array | None  # slope of the smoothed on/off step
+State = dict[str, Tree]
+"""By component, what it carries from step to step. The strategy's memory is under "strategy"."""
 
 
 class Plant(NamedTuple):
-    pv_kw: Array
-    wind_kw: Array
-    bank: Bank
-    genset: Genset
-    to_ac: Array  # inverter efficiency
-    to_dc: Array  # its reciprocal
-    reserve_kwh: Array | None
-    stop_kwh: Array | None
-    charge_fraction: Array | None
+    parts: dict[str, Part]  # by component, of those that the design has
+    controller: Controller
     operating_reserve: OperatingReserve | None
 
+    @property
+    def bank(self) -> Bank | None:
+        return self.parts.get("battery")  # type: ignore[return-value]
 
-def dispatch_settings(system: System, design: Design) -> Dispatch:
-    """The design's own settings, or else the system's."""
-    own = (getattr(design, name) for name in DISPATCH_SETTINGS)
-    return Dispatch(*(default if value is None else value for value, default in zip(own, system.dispatch, strict=True)))
+    @property
+    def genset(self) -> Genset | None:
+        return self.parts.get("generator")  # type: ignore[return-value]
+
+    @property
+    def converter(self) -> Converter:
+        return self.parts["inverter"]  # type: ignore[return-value]
 
 
-def load_following(system: System) -> Dispatch:
-    """The settings that None stands for."""
-    return Dispatch(system.battery.min_soc, system.battery.min_soc, 0 * system.battery.min_soc)
+def installed(system: System, design: Design) -> list[tuple[Component, Array]]:
+    """The components that the design has, with their sizes. Those whose size is None are never traced."""
+    sizes = [(component, component.size(system, design)) for component in system.components]
+    return [(component, size) for component, size in sizes if size is not None]
 
 
 def build_plant(system: System, design: Design) -> Plant:
-    reserve_soc, stop_soc, charge_fraction = dispatch_settings(system, design)
-    stop_kwh = None
-    if stop_soc is not None:
-        stop_kwh = jnp.where(stop_soc > system.battery.min_soc, (stop_soc - STOP_MARGIN) * design.battery_kwh, -1)
-    return Plant(
-        pv_kw=design.pv_kw,
-        wind_kw=design.wind_kw,
-        bank=_bank(system, design.battery_kwh),
-        genset=_genset(system, design.generator_kw),
-        to_ac=system.inverter.efficiency,
-        to_dc=1 / system.inverter.efficiency,
-        reserve_kwh=None if reserve_soc is None else reserve_soc * design.battery_kwh,
-        stop_kwh=stop_kwh,
-        charge_fraction=charge_fraction,
-        operating_reserve=system.operating_reserve,
+    parts = {component.name: component.part(system, design, size) for component, size in installed(system, design)}
+    controller = set_points(system, design) if system.strategy is None else system.strategy.set_by(design)
+    return Plant(parts, controller, system.operating_reserve)
+
+
+def first_state(system: System, design: Design, plant: Plant, *, is_recorded: bool) -> State:
+    remembers = is_recorded or plant.controller.reads_running
+    state = {component.name: component.first_state(size, remembers) for component, size in installed(system, design)}
+    return state | {"strategy": plant.controller.first_memory}
+
+
+def series_for(system: System, plant: Plant, year: Conditions) -> Conditions:
+    """The year with only the series that this plant reads."""
+    return year._replace(
+        per_kw={name: series for name, series in year.per_kw.items() if name in plant.parts},
+        hour=jnp.arange(len(year.load_kw)) * system.step_hours if plant.controller.reads_clock else None,
     )
 
 
-def _bank(system: System, size_kwh: Array) -> Bank:
-    battery, hours = system.battery, system.step_hours
-    return Bank(
-        floor_kwh=battery.min_soc * size_kwh,
-        ceiling_kwh=battery.max_soc * size_kwh,
-        discharge_kw=battery.discharge_rate * size_kwh,
-        intake_kw=-battery.charge_rate * size_kwh,
-        kept=(1 - battery.self_discharge_per_hour) ** hours,
-        given_per_kwh=battery.discharge_efficiency / hours,
-        taken_per_kwh=1 / (battery.charge_efficiency * hours),
-        kwh_per_given=hours / battery.discharge_efficiency,
-        kwh_per_taken=battery.charge_efficiency * hours,
-    )
-
-
-def _genset(system: System, size_kw: Array) -> Genset:
-    generator, hours = system.generator, system.step_hours
-    return Genset(
-        size_kw=size_kw,
-        min_kw=generator.min_load * size_kw,
-        start_above_kw=jnp.where(size_kw > 0, 0, jnp.inf),
-        litres_per_kw=generator.fuel_per_kwh * hours,
-        idle_litres=generator.fuel_per_rated_kwh * size_kw * hours,
-        unit_share=None if generator.units is None else _unit_share(generator.units),
-        units_per_kw=None if generator.units is None else generator.units / jnp.maximum(size_kw, TINY_KW),
-        ramp_per_kw=None if system.smoothing is None else 1 / (system.smoothing * system.load.peak_kw),
-    )
-
-
-def _unit_share(units: Array) -> Array:
-    """Rounded up where all the units would otherwise come to less than 1."""
-    share = 1 / jnp.asarray(units, float)
-    return jnp.where(share * units < 1, share * (1 + jnp.finfo(share.dtype).eps), share)
+def spelt_out(system: System, design: Design) -> Design:
+    """The design with a number for each size, and for each setting of the strategy in use. It takes Python floats."""
+    sizes = {KINDS[component.name].size_name: component.size(system, design) for component in system.components}
+    design = with_values(design, {name: 0.0 if size is None else size for name, size in sizes.items()})
+    if system.strategy is not None:
+        return replace(design, strategy_settings=system.strategy.set_by(design).settings or None)
+    usual, given = load_following(system)._asdict(), dispatch_settings(system, design)._asdict()
+    return with_values(design, {name: usual[name] if value is None else value for name, value in given.items()})

@@ -10,12 +10,12 @@ import numpy as np
 from jax import Array, lax
 from jax.scipy.special import ndtri
 
-from jaxgrid.model.resources import Conditions, conditions
+from jaxgrid.model.components.base import WeatherFactors
+from jaxgrid.model.conditions import Conditions, conditions
 from jaxgrid.model.system import Sampling, Series, System, Years
 from jaxgrid.vocabulary.calendar import DAYS_PER_YEAR, HOURS_PER_YEAR, MONTH_DAYS
 
 FIRST_SIZING_YEAR = 2**30  # a search's years are numbered from here, so no study of a design ever meets them
-WIND_ELASTICITY = 2  # a given wind output varies as this power of the speed
 ROUNDING = 1e-6
 
 
@@ -28,7 +28,7 @@ def other_year(system: System, years: Years, number: Array) -> tuple[System, Con
         year = _real_year(system, jax.tree.map(lambda series: jnp.asarray(series)[number], years.source))
     if years.availability is not None:
         up = _share_up(years, system.generator.units, failure_key)
-        year = year._replace(generator_up=jnp.repeat(up, len(year.load_kw) // HOURS_PER_YEAR))
+        year = year._replace(generator_up_share=jnp.repeat(up, len(year.load_kw) // HOURS_PER_YEAR))
     return system, year
 
 
@@ -52,18 +52,15 @@ def _sampled_year(system: System, sampling: Sampling, key: Array) -> tuple[Syste
     )
     spreads = (sampling.irradiance_spread, sampling.wind_spread, sampling.load_spread, sampling.fuel_price_spread)
     sun, wind, load, fuel = jnp.unstack(_factor(jnp.stack(spreads), yearly[:4]))
-    scaled = system._replace(
-        pv=system.pv._replace(irradiance_scale=system.pv.irradiance_scale * sun),
-        wind=system.wind._replace(hub_factor=system.wind.hub_factor * wind),
-    )
-    load_kw, pv_per_kw, wind_per_kw = (series.reshape(DAYS_PER_YEAR, -1) for series in conditions(scaled)[:3])
-    if system.series.wind_output is not None:
-        wind_per_kw = jnp.minimum(wind_per_kw * wind**WIND_ELASTICITY, wind_per_kw.max())
+    load_kw = conditions(system).load_kw.reshape(DAYS_PER_YEAR, -1)
+    per_kw = {source.name: source.sampled_per_kw(system.series, WeatherFactors(sun, wind)) for source in system.sources}
 
     # Whole days move together, so each keeps its sun, wind and temperature. The load keeps its calendar.
     days = _source_days(sampling, shifts, yearly[4])
     load_kw *= (load * _factor(sampling.load_noise, daily))[:, None]
-    year = Conditions(load_kw.ravel(), pv_per_kw[days].ravel(), wind_per_kw[days].ravel())
+    year = Conditions(
+        load_kw.ravel(), jax.tree.map(lambda series: series.reshape(DAYS_PER_YEAR, -1)[days].ravel(), per_kw)
+    )
     return system._replace(economics=system.economics._replace(fuel_price=system.economics.fuel_price * fuel)), year
 
 

@@ -3,11 +3,18 @@
 Every number is a leaf, so a new value compiles nothing. A feature that is off is None, so it is never traced.
 """
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from jax import Array
 
+from jaxgrid.model.components.base import Component, Source
+from jaxgrid.model.components.battery import Battery
+from jaxgrid.model.components.generator import Generator
+from jaxgrid.model.goal import Goal
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
+
+if TYPE_CHECKING:
+    from jaxgrid.model.strategies.custom import CustomController
 
 SMOOTHING: Any = 0.2  # of the peak load, and of a life; ramps a tenth as wide gave gradients of the wrong sign
 
@@ -23,67 +30,10 @@ class Series(NamedTuple):
     wind_output: Array | None = None
 
 
-class Price(NamedTuple):
-    """Per kW, or per kWh of battery."""
-
-    capital: Array
-    om_per_year: Array
-    lifetime_years: Array
-    replacement_ratio: Array
-
-
 class Load(NamedTuple):
-    factor: Array
+    factor: Array  # on the series
     peak_kw: Array
-
-
-class Pv(NamedTuple):
-    price: Price
-    irradiance_scale: Array
-    derate: Array
-    temperature_coefficient: Array
-    cell_heating: Array
-
-
-class Wind(NamedTuple):
-    price: Price
-    hub_factor: Array  # speed at the hub over speed in the series
-    derate: Array
-    cut_in_speed: Array
-    rated_speed: Array
-    cut_out_speed: Array
-    power_curve: tuple[Array, Array] | None  # m/s, and kW per rated kW
-
-
-class Battery(NamedTuple):
-    price: Price
-    lifetime_cycles: Array
-    charge_efficiency: Array
-    discharge_efficiency: Array
-    charge_rate: Array
-    discharge_rate: Array
-    self_discharge_per_hour: Array
-    min_soc: Array
-    max_soc: Array
-    initial_soc: Array | None  # None is a warm start
-
-
-class Generator(NamedTuple):
-    price: Price
-    lifetime_hours: Array
-    om_per_kw_hour: Array
-    min_load: Array
-    fuel_per_kwh: Array
-    fuel_per_rated_kwh: Array
-    co2_kg_per_litre: Array
-    co2_kg_per_kwh: Array
-    units: Array | None  # None is one unit
-    start_cost: Array | None
-
-
-class Inverter(NamedTuple):
-    price: Price
-    efficiency: Array
+    scale: Array  # which is part of both
 
 
 class Dispatch(NamedTuple):
@@ -98,6 +48,9 @@ class OperatingReserve(NamedTuple):
     load_share: Array
     pv_share: Array
     wind_share: Array
+
+    def share_of(self, source: str) -> Array | float:
+        return getattr(self, f"{source}_share", 0.0)
 
 
 class Economics(NamedTuple):
@@ -121,7 +74,7 @@ class Limits(NamedTuple):
     max_lpsp: Array
     min_renewable_fraction: Array
     max_excess_ratio: Array
-    max_capacity_shortage: Array | None
+    max_capacity_shortage: Array | None  # with an operating reserve, None is `max_lpsp`
     max_co2_kg: Array | None
     min_survival: Array | None = None
     min_share_of_years: Array | None = None
@@ -129,10 +82,7 @@ class Limits(NamedTuple):
 
 class Outage(NamedTuple):
     steps: Array  # 0, 1, 2... for as long as it lasts
-    pv: Array  # the share of each component that is left
-    wind: Array
-    battery: Array
-    generator: Array
+    left: dict[str, Array]  # by component, the share of it that is left
     critical_share: Array
     tank_litres: Array | None
 
@@ -158,11 +108,7 @@ class Years(NamedTuple):
 class System(NamedTuple):
     series: Series
     load: Load
-    pv: Pv
-    wind: Wind
-    battery: Battery
-    generator: Generator
-    inverter: Inverter
+    components: tuple[Component, ...]  # the core ones are always here, with default keys if the scenario has none
     dispatch: Dispatch
     operating_reserve: OperatingReserve | None
     economics: Economics
@@ -171,6 +117,31 @@ class System(NamedTuple):
     smoothing: Array | None = None  # width of the ramps that stand in for on/off steps, for gradients
     outage: Outage | None = None  # the one that `limits.min_survival` is about
     years: Years | None = None  # those that `limits.min_share_of_years` is about
+    strategy: "CustomController | None" = None  # in place of `dispatch`
+    goal: Goal | None = None
+
+    def component(self, name: str) -> Any:
+        return next(component for component in self.components if component.name == name)
+
+    @property
+    def battery(self) -> Battery:
+        return self.component("battery")
+
+    @property
+    def generator(self) -> Generator:
+        return self.component("generator")
+
+    @property
+    def sources(self) -> list[Source]:
+        return [component for component in self.components if isinstance(component, Source)]
+
+    @property
+    def limits_in_force(self) -> dict[str, Array]:
+        """By key. A limit that anything meets, such as an excess of 1, is among them."""
+        limits = self.limits
+        if self.operating_reserve is not None and limits.max_capacity_shortage is None:
+            limits = limits._replace(max_capacity_shortage=limits.max_lpsp)
+        return {key: limit for key, limit in limits._asdict().items() if limit is not None}
 
     @property
     def step_hours(self) -> float:

@@ -1,4 +1,4 @@
-"""A year of dispatch: its sums for the search, or every step of it for one design."""
+"""A year of steps: its sums for the search, or every step of it for one design."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from jaxgrid.engine.arithmetic import larger
 from jaxgrid.engine.loop import Passed, fold
-from jaxgrid.model.dispatch import Flows, State, step
-from jaxgrid.model.plant import Plant, build_plant
-from jaxgrid.model.resources import Conditions
+from jaxgrid.model.components.base import Tree
+from jaxgrid.model.conditions import Conditions
+from jaxgrid.model.plant import Plant, State, build_plant, first_state, series_for
+from jaxgrid.model.step import Flows, step
 from jaxgrid.model.system import System
 from jaxgrid.vocabulary.design import Design
 
@@ -18,14 +18,10 @@ WARM_UP_HOURS = 14 * 24
 
 
 class Totals(NamedTuple):
-    generator_kwh: Array
-    unit_hours: Array  # running hours of the average unit
+    parts: dict[str, Tree]  # by component, its gains integrated over the hours
     unmet_kwh: Array
     excess_kwh: Array
-    throughput_kwh: Array  # into the battery plus out of it
-    generator_hours: Array | None = None  # with any unit running; None where there is one unit
     shortage_kwh: Array | None = None
-    starts: Array | None = None  # of the average unit; None where they cost nothing
 
 
 class Trace(NamedTuple):
@@ -38,12 +34,13 @@ class Trace(NamedTuple):
 def sum_year(system: System, design: Design, year: Conditions) -> Totals:
     """The year's sums. Memory does not grow with the steps."""
     plant = build_plant(system, design)
-    return _totals(system, _run(system, design, plant, year, record=False))
+    return _totals(system, _run(system, design, plant, series_for(system, plant, year), record=False))
 
 
 def trace_year(system: System, design: Design, year: Conditions) -> Trace:
     """The sums and every step. Only the state is kept in the loop: the flows then follow for all steps at once."""
     plant = build_plant(system, design)
+    year = series_for(system, plant, year)
     passed = _run(system, design, plant, year, record=True)
     flows = jax.vmap(step, (None, 0, 0))(plant, passed.states, year)[1]
     return Trace(_totals(system, passed), passed.states, flows, passed.state)
@@ -51,28 +48,18 @@ def trace_year(system: System, design: Design, year: Conditions) -> Trace:
 
 def _run(system: System, design: Design, plant: Plant, year: Conditions, *, record: bool) -> Passed:
     """A warm start first runs the year's last days uncounted, so that a large battery brings no free energy."""
-    battery, start_cost = system.battery, system.generator.start_cost
-    soc = battery.min_soc if battery.initial_soc is None else battery.initial_soc
-    remembers = record or plant.stop_kwh is not None or start_cost is not None
-    state = State(soc * design.battery_kwh, jnp.zeros(()) if remembers else None)
-    warm_up = round(WARM_UP_HOURS / system.step_hours) if battery.initial_soc is None else 0
-    return fold(_gain, (plant, start_cost), state, year, warm_up=warm_up, record=record)
+    state = first_state(system, design, plant, is_recorded=record)
+    warm_up = round(WARM_UP_HOURS / system.step_hours) if system.battery.initial_soc is None else 0
+    if not jax.tree.leaves(state):  # the loop must carry something
+        state, warm_up = state | {"nothing": jnp.zeros(())}, 0
+    return fold(_gain, plant, state, year, warm_up=warm_up, record=record)
 
 
 def _totals(system: System, passed: Passed) -> Totals:
-    return jax.tree.map(lambda total: total * system.step_hours, passed.sums)._replace(starts=passed.sums.starts)
+    return jax.tree.map(lambda rates: rates * system.step_hours, passed.sums)
 
 
-def _gain(constants: tuple[Plant, Array | None], state: State, now: Conditions) -> tuple[State, Totals]:
-    plant, start_cost = constants
+def _gain(plant: Plant, state: State, now: Conditions) -> tuple[State, Totals]:
     after, flows = step(plant, state, now)
-    return after, Totals(
-        generator_kwh=flows.generator_kw,
-        unit_hours=flows.running,
-        unmet_kwh=flows.unmet_kw,
-        excess_kwh=flows.excess_kw,
-        throughput_kwh=jnp.abs(flows.battery_kw),
-        generator_hours=None if plant.genset.unit_share is None else jnp.ceil(flows.running),
-        shortage_kwh=flows.shortage_kw,
-        starts=None if start_cost is None or state.running is None else larger(flows.running - state.running, 0),
-    )
+    parts = {name: part.gains(state[name], flows.parts.get(name)) for name, part in plant.parts.items()}
+    return after, Totals(parts, flows.unmet_kw, flows.excess_kw, flows.shortage_kw)

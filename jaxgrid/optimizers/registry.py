@@ -1,9 +1,10 @@
 """The optimizers by name."""
 
-from functools import lru_cache, partial
+from functools import lru_cache
 from importlib import import_module
 from numbers import Integral
 
+from jaxgrid.engine import user_code
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.optimizers.base import Factory, Optimizer
 from jaxgrid.optimizers.moves import require_population
@@ -13,39 +14,33 @@ _MODULES = {"apo-paper": "apo_paper", "random": "random_search"}  # each module'
 
 
 def build(optimizer: str | Factory, dimensions: int, population: int, iterations: int) -> Optimizer:
-    """A named optimizer or a user's own. The same arguments give the same object, so jit compiles it once."""
+    """A named optimizer or a user's own. A name with the same counts gives the same object, so jit compiles it once."""
     factory = _factory(optimizer)
     counts = _whole("dimensions", dimensions), _whole("population", population), _whole("iterations", iterations)
     if iterations < 1:
         raise InputError(f"iterations: {iterations} is too few. Give 1 or more.")
     if dimensions < 1:
         raise InputError("dimensions: there is nothing to search. Leave at least one size free.")
-    if not isinstance(optimizer, str):  # the named ones each know their own minimum
-        require_population("an optimizer", population, 1)
-    try:
-        hash(factory)
-    except TypeError:
-        return _build.__wrapped__(factory, *counts)
-    return _build(factory, *counts)
-
-
-def name_of(optimizer: str | Factory) -> str:
-    """What results call it. A partial is spelt out with its settings."""
-    if isinstance(optimizer, partial):
-        settings = ", ".join(f"{key}={value!r}" for key, value in optimizer.keywords.items())
-        return f"{name_of(optimizer.func)}({settings})"
-    return optimizer if isinstance(optimizer, str) else getattr(optimizer, "__name__", "custom")
-
-
-@lru_cache(maxsize=256)
-def _build(factory: Factory, dimensions: int, population: int, iterations: int) -> Optimizer:
-    built = factory(dimensions, population, iterations)
+    if isinstance(optimizer, str):
+        return _named(factory, *counts)
+    require_population("an optimizer", population, 1)  # the named ones each know their own minimum
+    built = factory(*counts)  # anew each time, since the user may have changed it
     if not isinstance(built, Optimizer):
         raise InputError(
-            f"optimizer: {getattr(factory, '__name__', factory)} returned {type(built).__name__}. "
+            f"optimizer {name_of(optimizer)}: it returned {type(built).__name__}. "
             "Make it return jaxgrid.Optimizer(init, ask, tell)."
         )
     return built
+
+
+def name_of(optimizer: str | Factory) -> str:
+    """What results call it."""
+    return optimizer if isinstance(optimizer, str) else user_code.name_of(optimizer)
+
+
+@lru_cache(maxsize=256)
+def _named(factory: Factory, dimensions: int, population: int, iterations: int) -> Optimizer:
+    return factory(dimensions, population, iterations)
 
 
 def _factory(optimizer: str | Factory) -> Factory:

@@ -1,7 +1,6 @@
 """What every study returns, and how it is stored. docs/results.md describes the format."""
 
 import json
-import math
 import platform
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,8 +8,6 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from jaxgrid import __version__
 from jaxgrid.errors import InputError, suggest
@@ -26,11 +23,11 @@ from jaxgrid.results.storage.folder import (
     write_csv,
     write_files,
 )
+from jaxgrid.results.storage.migrations import FORMAT_VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 1
 LIBRARIES = ("jax", "jaxlib", "numpy", "pandas", "pvlib", "scipy")
 
 
@@ -113,16 +110,3 @@ def versions() -> dict[str, str]:
     from importlib.metadata import version
 
     return {"jaxgrid": __version__, "python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
-
-
-def json_ready(value: Any) -> Any:
-    """The same in strict JSON types. NaN becomes null, and infinity the text "inf"."""
-    if isinstance(value, Mapping):
-        return {str(key): json_ready(item) for key, item in value.items()}
-    if hasattr(value, "__array__"):
-        value = np.asarray(value).tolist()
-    if isinstance(value, list | tuple):
-        return [json_ready(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value + 0.0 if isinstance(value, float) else value  # adding zero turns -0.0 into 0.0

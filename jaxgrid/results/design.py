@@ -1,36 +1,342 @@
 """What `simulate` and `size` return."""
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from jaxgrid.results.base import Result
-from jaxgrid.vocabulary.design import Design
+from jaxgrid.results.records import parsed, parsed_or_none
+from jaxgrid.results.years import Chance, LimitChance
+from jaxgrid.vocabulary.design import Design, with_values
 from jaxgrid.vocabulary.metrics import Metrics
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@dataclass(frozen=True)
+class LimitCheck:
+    """A design against one limit.
+
+    Attributes:
+        limit: The limit, as the scenario gives it.
+        value: What the design reaches, in the same unit.
+        met: Whether that is within the limit.
+        binding: Whether the design breaks the limit or only just meets it. docs/results.md has the rule.
+    """
+
+    limit: float
+    value: float
+    met: bool
+    binding: bool
+
+
+@dataclass(frozen=True)
+class ConstraintCheck:
+    """A design against one of your own constraints.
+
+    Attributes:
+        value: What the function gives, or None if that is NaN.
+        met: Whether that is at most 0.
+    """
+
+    value: float | None
+    met: bool
+
+
+@dataclass(frozen=True)
+class UnitCount:
+    """A size as a number of equal units.
+
+    Attributes:
+        count: How many there are.
+        size: The size of each, in the component's unit.
+    """
+
+    count: int
+    size: float
+
+
+@dataclass(frozen=True)
+class YearDetails:
+    """A design's year, beyond its metrics.
+
+    Attributes:
+        load_kwh: The demand, in kWh.
+        served_kwh: The part of it that was served, in kWh.
+        pv_kwh: The output of the panels, in kWh.
+        wind_kwh: The output of the turbines, in kWh.
+        source_kwh: By name, the output of each renewable source, in kWh.
+        unmet_hours: The hours in which some load went unserved.
+        longest_shortfall_hours: The longest run of such hours.
+        generator_starts: The starts of all the generator's units together.
+        battery_loss_kwh: The energy lost in the battery, in kWh.
+        inverter_loss_kwh: The energy lost between the two buses, in kWh.
+        investment: The money paid at the start.
+    """
+
+    load_kwh: float
+    served_kwh: float
+    pv_kwh: float
+    wind_kwh: float
+    source_kwh: dict[str, float]
+    unmet_hours: float
+    longest_shortfall_hours: float
+    generator_starts: int
+    battery_loss_kwh: float
+    inverter_loss_kwh: float
+    investment: float
+
+
+@dataclass(frozen=True)
+class ComponentCost:
+    """One component's costs, as equal yearly payments.
+
+    Attributes:
+        capital: For buying it.
+        replacement: For replacing it.
+        salvage: For the life that is left at the project's end. It is a credit, so it is never positive.
+        om: For operation and maintenance.
+        fuel: For its fuel.
+        emissions: For its CO2.
+        total: The sum of those.
+        life_years: How long it lasts as it is used here, or None if it is not bought or never wears out.
+    """
+
+    capital: float
+    replacement: float
+    salvage: float
+    om: float
+    fuel: float
+    emissions: float
+    total: float
+    life_years: float | None
+
+
+@dataclass(frozen=True)
+class DieselOnly:
+    """A generator as large as the peak load and nothing else, and how the design compares with that.
+
+    Attributes:
+        asc: Its annual cost.
+        npc: Its net present cost.
+        lcoe: Its cost for each kWh.
+        fuel_litres: Its fuel in a year, in litres.
+        co2_kg: Its CO2 in a year, in kg.
+        generator_kw: Its size, in kW.
+        saving: Its annual cost less the design's.
+        saving_share: That saving over its annual cost, or None if it costs nothing.
+        payback_years: When the design's payments so far fall below its own for good, or None if they never do.
+        irr: The internal rate of return of the design's extra outlay, as a fraction, or None if it has none.
+    """
+
+    asc: float
+    npc: float
+    lcoe: float
+    fuel_litres: float
+    co2_kg: float
+    generator_kw: float
+    saving: float
+    saving_share: float | None
+    payback_years: float | None
+    irr: float | None
+
+
+@dataclass(frozen=True)
+class SearchRecord:
+    """How a design was searched for.
+
+    Attributes:
+        optimizer: The optimizer's name.
+        population: Its agents.
+        iterations: Its iterations.
+        seed: The seed.
+        refine: Whether its result was refined.
+        effort: How long it was refined for, or None if it was not.
+        years_simulated: The years simulated by all the searches of the study.
+    """
+
+    optimizer: str
+    population: int
+    iterations: int
+    seed: int
+    refine: bool
+    effort: str | None
+    years_simulated: int
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The best design of a search on other terms.
+
+    Attributes:
+        design: That design.
+        objective: Its objective.
+        asc: Its annual cost.
+        feasible: Whether it meets the limits of that search.
+        saving_share: The share of the higher objective that the lower one saves, or None unless both are feasible.
+    """
+
+    design: Design[float]
+    objective: float
+    asc: float
+    feasible: bool
+    saving_share: float | None
+
+
+@dataclass(frozen=True)
+class LimitCost(Alternative):
+    """The best design with one limit eased. It has the fields of `Alternative` too.
+
+    Attributes:
+        eased_to: The limit's value in that search, or None if it was removed.
+    """
+
+    eased_to: float | None
+
+
+@dataclass(frozen=True)
+class UnseenYears:
+    """A design in sampled years that no search has seen.
+
+    Attributes:
+        all_limits: The chance that a year meets every limit.
+        limits: By key, the chance that it meets each one.
+        expected_asc: The mean annual cost.
+        expected_objective: The mean objective.
+    """
+
+    all_limits: Chance
+    limits: dict[str, LimitChance]
+    expected_asc: float
+    expected_objective: float
+
+
+@dataclass(frozen=True)
+class OneYearDesign(UnseenYears):
+    """The design that one year alone would give. It has the fields of `UnseenYears` too.
+
+    Attributes:
+        design: That design.
+    """
+
+    design: Design[float]
+
+
+@dataclass(frozen=True)
+class RobustCheck(UnseenYears):
+    """What sizing for many years has bought. It has the fields of `UnseenYears` too, for the design found.
+
+    Attributes:
+        share_asked: The share of years that had to meet the limits.
+        sizing_source: Whether the search ran on "sampled" or on "real" years.
+        sizing_years: How many it ran on.
+        unseen_years: How many new years both designs were then run through.
+        one_year: The design that one year alone would give, in the same new years.
+        extra_cost: The mean annual cost less that design's.
+        extra_cost_share: The same as a share of that design's, or None if it costs nothing.
+    """
+
+    share_asked: float
+    sizing_source: str
+    sizing_years: int
+    unseen_years: int
+    one_year: OneYearDesign
+    extra_cost: float
+    extra_cost_share: float | None
+
+
 class OneDesign(Result):
     """A result that is about one design."""
 
     @property
-    def design(self) -> Design:
-        return Design(**self.summary["design"])
+    def design(self) -> Design[float]:
+        """The design as it was given or found. What was left to the scenario is None, so it can go to another."""
+        unset = parsed(list[str], self.summary["unset"])
+        return with_values(self.full_design, dict.fromkeys(unset))
 
     @property
-    def metrics(self) -> Metrics:
-        return Metrics(**self.summary["metrics"])
+    def full_design(self) -> Design[float]:
+        """The design with the inverter's size and each dispatch setting spelt out, as they were simulated."""
+        return parsed(Design[float], self.summary["design"])
+
+    @property
+    def metrics(self) -> Metrics[float]:
+        """Its figures for one year, from a simulation in float64."""
+        return parsed(Metrics[float], self.summary["metrics"])
 
     @property
     def feasible(self) -> bool:
         """Whether the design meets every limit. Where `size` gives False, the design is only the nearest."""
         return self.summary["feasible"]
 
+    @property
+    def limits(self) -> dict[str, LimitCheck]:
+        """The limits in force, by their keys, such as max_lpsp."""
+        return parsed(dict[str, LimitCheck], self.summary["limits"])
+
+    @property
+    def units(self) -> dict[str, UnitCount]:
+        """By the design's field, the sizes that are a whole number of units."""
+        return parsed(dict[str, UnitCount], self.summary["units"])
+
+    @property
+    def conflicts(self) -> list[str]:
+        """Where a search found no feasible design: limits or constraints that it could not meet together."""
+        return parsed(list[str], self.summary.get("conflicts", []))
+
 
 class DesignResult(OneDesign):
-    """What `simulate` and `size` return."""
+    """What `simulate` and `size` return. Its tables are hourly, costs, cash_flow and, from `size`, convergence.
+
+    Example:
+        >>> result = jaxgrid.simulate(jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(100, 0, 400, 48))
+        >>> result.feasible, result.limits["max_lpsp"].met, len(result.hourly)
+        (True, True, 8760)
+        >>> result.costs["generator"].fuel == result.metrics.afc
+        True
+    """
 
     @property
     def hourly(self) -> "pd.DataFrame":
-        """The inputs and flows of every step."""
+        """The inputs and flows of every step. Each column's name ends in its unit."""
         return self.table("hourly")
+
+    @property
+    def details(self) -> YearDetails:
+        """Energy by source, losses, shortfalls, starts and the investment."""
+        return parsed(YearDetails, self.summary["details"])
+
+    @property
+    def costs(self) -> dict[str, ComponentCost]:
+        """The annual cost by component. "other" is the fixed capital."""
+        return parsed(dict[str, ComponentCost], self.summary["costs"])
+
+    @property
+    def diesel_only(self) -> DieselOnly:
+        """The comparison with a generator alone."""
+        return parsed(DieselOnly, self.summary["diesel_only"])
+
+    @property
+    def constraints(self) -> dict[str, ConstraintCheck]:
+        """Your own constraints, by name."""
+        return parsed(dict[str, ConstraintCheck], self.summary.get("constraints", {}))
+
+    @property
+    def search(self) -> SearchRecord | None:
+        """From `size`, how the design was found."""
+        return parsed_or_none(SearchRecord, self.summary.get("search"))
+
+    @property
+    def load_following(self) -> Alternative | None:
+        """With `search_dispatch`, the best design whose generator only follows the load."""
+        return parsed_or_none(Alternative, self.summary.get("load_following"))
+
+    @property
+    def limit_costs(self) -> dict[str, LimitCost]:
+        """With `limit_costs`, the best design with each limit eased, by its key."""
+        return parsed(dict[str, LimitCost], self.summary.get("limit_costs", {}))
+
+    @property
+    def robust(self) -> RobustCheck | None:
+        """With `robust`, how the design fares in years that the search never saw."""
+        return parsed_or_none(RobustCheck, self.summary.get("robust"))

@@ -6,32 +6,34 @@ from typing import Any
 import numpy as np
 
 from jaxgrid.engine.devices import call_once
-from jaxgrid.inputs.document import has_resource
+from jaxgrid.inputs.schema.components import TABLES
 from jaxgrid.inputs.schema.settings import LOCAL_KEYS
 from jaxgrid.inputs.site import Site
-from jaxgrid.model.design import SIZES
-from jaxgrid.model.resources import conditions
+from jaxgrid.model.conditions import Conditions, conditions
 from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.scenario.space import ranges, size_key
+from jaxgrid.scenario.space import ranges
 from jaxgrid.scenario.system import build_system
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
+from jaxgrid.vocabulary.components import SOURCES
 
 
-def describe(scenario: Scenario) -> dict[str, Any]:
+def describe(scenario: Scenario, year: Conditions | None = None) -> dict[str, Any]:
+    """`year` is the scenario's conditions, if the caller has them already."""
     return {
         "name": scenario.name,
         "synthetic": scenario.synthetic,
-        "site": site_totals(scenario),
+        "site": site_totals(scenario) | _yields(scenario, year),
         "latitude": scenario.site.latitude,
         "sources": scenario.site.sources,
         "notes": scenario.notes,
         "warnings": scenario.warnings,
         "defaults": defaults_to_replace(scenario),
         "settings": resolved_settings(scenario),
+        "custom": scenario.custom.names(),
     }
 
 
-def site_totals(scenario: Scenario) -> dict[str, Any]:
+def site_totals(scenario: Scenario) -> dict[str, float]:
     """The year's totals and means, after the scale keys, for the series that there are."""
     site: Site = scenario.site
     weather = scenario.settings.weather
@@ -48,35 +50,32 @@ def site_totals(scenario: Scenario) -> dict[str, Any]:
         if series is not None:
             totals[name] = series.mean() * factor
     if site.wind_m_s is not None:
-        totals["wind_height_m"] = weather.wind_height_m or site.wind_height_m
-    return (
-        {"steps": HOURS_PER_YEAR * 60 // site.step_minutes, "step_minutes": site.step_minutes}
-        | totals
-        | _yields(scenario)
-    )
+        totals["wind_height_m"] = site.wind_height_m
+    return {"steps": HOURS_PER_YEAR * 60 // site.step_minutes, "step_minutes": site.step_minutes} | totals
 
 
-def _yields(scenario: Scenario) -> dict[str, float]:
-    """What a kW of PV and of wind would give here, with the scenario's equipment or else the default."""
+def _yields(scenario: Scenario, year: Conditions | None) -> dict[str, float]:
+    """What a kW of each source would give here, with the scenario's equipment or else the default."""
     site = scenario.site
-    sources = [name for name in ("pv", "wind") if has_resource(site, name)]
+    sources = [name for name in SOURCES if site.feeds(TABLES[name])]
+    sources = [name for name in sources if TABLES[name].kind().is_core or name in scenario.settings.components]
     if not sources:
         return {}
     if site.load_kw is None:  # any load will do
         site = replace(site, load_kw=np.ones(HOURS_PER_YEAR * 60 // site.step_minutes))
-    year = call_once(conditions, scenario.system if site is scenario.site else build_system(scenario.settings, site))
-    means = {name: getattr(year, f"{name}_per_kw").mean() for name in sources}
+    year = year or call_once(conditions, build_system(scenario.settings, site)._replace(outage=None, years=None))
+    means = {name: float(year.per_kw[name].mean()) for name in sources}
     yields = {f"{name}_kwh_per_kw": mean * HOURS_PER_YEAR for name, mean in means.items()}
     return yields | {f"{name}_capacity_factor": mean for name, mean in means.items()}
 
 
-def defaults_to_replace(scenario: Scenario) -> dict[str, Any]:
+def defaults_to_replace(scenario: Scenario) -> dict[str, float]:
     """Of the keys that differ from site to site, those left at their default."""
     found = {}
     for dotted in LOCAL_KEYS:
         name, key = dotted.split(".")
         table = getattr(scenario.settings, name)
-        absent = table is None or (name in SIZES and getattr(table, size_key(name)) == 0)
+        absent = table is None or (name in TABLES and table.size == 0)
         if not absent and key not in table.model_fields_set:
             found[dotted] = getattr(table, key)
     return found
@@ -87,8 +86,9 @@ def resolved_settings(scenario: Scenario) -> dict[str, Any]:
     tables = scenario.settings.model_dump(exclude_none=True)
     if scenario.site.load_kw is not None:
         found = ranges(scenario.settings, scenario.system)
-        for component in SIZES.keys() & tables.keys():
-            tables[component].setdefault(size_key(component), found[SIZES[component]])
+        for name, table in scenario.settings.components.items():
+            if span := found.get(table.kind().size_name):
+                tables[name].setdefault(table.per_unit("size_{}"), span)
     if "battery" in tables:
         tables["battery"].setdefault("initial_soc", "warm")
     return tables

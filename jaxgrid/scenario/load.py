@@ -1,25 +1,17 @@
 """Open a scenario from a file, an example, a mapping, or bare weather and load."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from jaxgrid.inputs.assemble import read_site
-from jaxgrid.inputs.document import (
-    Document,
-    anchored,
-    example_names,
-    expanded,
-    has_resource,
-    overridden,
-    read_document,
-    validated,
-)
-from jaxgrid.model.design import SIZES
+from jaxgrid.inputs.document import Document, anchored, expanded, read_document
+from jaxgrid.scenario.recipe import Recipe
 from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.scenario.space import size_key
 
 Source = str | PathLike[str] | Mapping[str, Any] | None
 SCALE_KEYS = {"irradiance_scale", "wind_scale", "scale"}  # these describe the study, and the rest the file
@@ -31,16 +23,28 @@ def load_scenario(
     *,
     weather: str | PathLike[str] | None = None,
     load: str | PathLike[str] | None = None,
-    series: Mapping[str, Any] | None = None,
+    series: Mapping[str, ArrayLike] | None = None,
 ) -> Scenario:
-    """Read and check a scenario. Raises `InputError` with the key or row at fault.
+    """Read and check a scenario.
 
-    source: a TOML file, an example's name, or the same tables as a mapping. Without one, the scenario has
-        default prices and every component that the data can feed.
-    overrides: values by "table.key". None removes a key or a table.
-    weather, load: files that replace the scenario's own.
-    series: pandas or NumPy series of one year, by the names load_kw, ghi_w_m2, temperature_c, wind_m_s,
-        pv_output and wind_output.
+    Args:
+        source: A TOML file, an example's name, or the same tables as a mapping. Without one, the scenario has
+            default prices and every component that the data can feed.
+        overrides: Values by "table.key", in the units of the scenario file. None removes a key or a table.
+        weather: A weather file, which replaces the scenario's own.
+        load: A meter export or load table, which replaces the scenario's own.
+        series: pandas or NumPy series of one year, by the names load_kw, ghi_w_m2, temperature_c, wind_m_s,
+            pv_output and wind_output. The last two are in kW for each installed kW.
+
+    Returns:
+        The scenario, for any study.
+
+    Raises:
+        InputError: With the key, or the file and row, that is at fault.
+
+    Example:
+        >>> jaxgrid.load_scenario({"name": "Clinic", "generator": {}}, series={"load_kw": np.full(8760, 12.0)})
+        Scenario('Clinic')
     """
     return read_scenario(source, overrides, weather=weather, load=load, series=series).checked()
 
@@ -51,10 +55,9 @@ def read_scenario(
     *,
     weather: str | PathLike[str] | None = None,
     load: str | PathLike[str] | None = None,
-    series: Mapping[str, Any] | None = None,
+    series: Mapping[str, ArrayLike] | None = None,
 ) -> Scenario:
     """As `load_scenario`, but its inputs may be too few to simulate."""
-    overrides = overrides or {}
     if source is None or isinstance(source, Mapping):
         origin, base = "scenario", anchored(source or {}, Path.cwd())
     else:
@@ -62,29 +65,9 @@ def read_scenario(
     if source is None and (load or weather):
         base["name"] = Path(load or weather or "").stem
     dropped = [key for table, file in (("weather", weather), ("load", load)) if file for key in _use(base, table, file)]
-
-    document = overridden(base, overrides)
-    settings = validated(document, origin)
-    site = read_site(settings, series)
-    if source is None:
-        components: Document = {name: {} for name in SIZES if has_resource(site, name)}
-        document = overridden(base | components, overrides)
-        settings = validated(document, origin)
-
-    warnings = []
-    if dropped := [key for key in dropped if key not in overrides]:
-        warnings.append(f"These keys describe the scenario's own source, and were not applied: {', '.join(dropped)}.")
-    for name in SIZES:
-        table = getattr(settings, name)
-        if weather and getattr(table, "output", None):
-            warnings.append(f"{name}.output is set, so the weather file has no effect on {name}.")
-        if source is not None and table and name not in base and getattr(table, size_key(name)) is None:
-            warnings.append(f"The scenario has no [{name}], so setting a key of it has added one, at default prices.")
-    if source is None and weather and settings.pv is None and "pv" not in overrides:
-        warnings.append("The weather holds no irradiance that was recognised, so PV is left out.")
-    if (settings.weather.file or "").startswith("pvlib:") and origin not in example_names():
-        warnings.append(f"The weather is the sample {settings.weather.file}. For your own site, set weather.file.")
-    return Scenario(origin, document, settings, replace(site, warnings=(*site.warnings, *warnings)), series)
+    written = None if source is None else frozenset(base)
+    recipe = Recipe(origin, base, series, written, bool(weather), tuple(dropped)).overridden(overrides or {})
+    return Scenario(recipe, *recipe.followed(partial(read_site, series=series)))
 
 
 def _use(document: Document, name: str, file: str | PathLike[str]) -> list[str]:

@@ -6,7 +6,7 @@ Sizes without a unit lie on a fine decimal lattice too, so the design printed is
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -14,35 +14,37 @@ import numpy as np
 from jax import Array
 
 from jaxgrid.errors import InputError
+from jaxgrid.inputs.schema.components.base import ComponentTable, Demand
 from jaxgrid.inputs.schema.fields import span
 from jaxgrid.inputs.schema.settings import Settings
-from jaxgrid.model.design import SIZES
 from jaxgrid.model.system import System
-from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design
+from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design, design_of, flat_values, scenario_key
+from jaxgrid.vocabulary.values import Value
 
 DIGITS = 6  # of a range's upper end; float32 still tells neighbours apart
 SETTING_DIGITS = 4
-MEAN_LOADS = {"pv": 25, "wind": 10, "battery": 72}  # default upper ends, in kW (or kWh) per kW of mean load
+
+Ranges = dict[str, tuple[float, float]]
 
 
-class Axis(NamedTuple):
+class Axis(NamedTuple, Generic[Value]):
     """The values `clip((first + k) * numerator / denominator, low, high)` for k from 0 to `steps`.
 
     Dividing whole numbers gives the float nearest to the decimal, where multiplying by 0.3 would not.
     """
 
-    low: Any
-    high: Any
-    numerator: Any
-    denominator: Any
-    first: Any
-    steps: Any
+    low: Value
+    high: Value
+    numerator: Value
+    denominator: Value
+    first: Value
+    steps: Value
 
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class Space:
-    fixed: Design  # the values that are not searched
+    fixed: Design  # the values that are not searched; the size of a component that the scenario lacks is None
     axes: Axis  # each field has one entry for each of `names`
     names: tuple[str, ...] = field(metadata={"static": True})
 
@@ -60,70 +62,53 @@ class Space:
         """The design at a point of the unit cube, off the lattice and differentiable."""
         return self._with(self.axes.low + position * (self.axes.high - self.axes.low))
 
-    def _with(self, values: Any) -> Design:
-        return Design(**self.fixed.to_dict() | {name: values[..., i] for i, name in enumerate(self.names)})
+    def _with(self, values: Array) -> Design:
+        return design_of(flat_values(self.fixed) | {name: values[..., i] for i, name in enumerate(self.names)})
 
 
-def build_space(settings: Settings, system: System, origin: str) -> Space:
-    fixed: dict[str, Any] = {}
-    axes = {}
-    for name, (low, high) in ranges(settings, system).items():
+def build_space(settings: Settings, system: System, origin: str, more: Ranges) -> Space:
+    """`more` has the ranges of the settings of a user's strategy."""
+    steps = {table.kind().size_name: table.size_step for table in settings.components.values()}
+    fixed, axes = {}, {}
+    for name, (low, high) in (ranges(settings, system) | more).items():
         fixed[name] = low
         if low < high:
-            unit = unit_sizes(settings).get(name)
+            unit = steps.get(name)
             axes[name] = _whole_units(name, low, high, unit, origin) if unit else _decimals(name, low, high)
     columns = np.array(list(axes.values()), float).reshape(-1, len(Axis._fields)).T
-    return Space(Design(**fixed), Axis(*columns), tuple(axes))
+    return Space(design_of(fixed), Axis(*columns), tuple(axes))
 
 
-def ranges(settings: Settings, system: System) -> dict[str, tuple[float, float]]:
-    """Low and high by design field. A table without a size gets a range that follows from the load."""
+def ranges(settings: Settings, system: System) -> Ranges:
+    """Low and high by design field, for the components that it has. Without a size, they follow from the load."""
     found = {}
-    for component, name in SIZES.items():
-        table = getattr(settings, component)
-        size = 0.0 if table is None else getattr(table, size_key(component))
-        found[name] = (0.0, _default_high(component, settings, system)) if size is None else span(size)
+    for table in settings.components.values():
+        if table.size is not None:
+            found[table.kind().size_name] = span(table.size)
+        elif (top := _default_top(table, settings, system)) is not None:
+            found[table.kind().size_name] = (0.0, top)
     dispatch = {name: getattr(settings.dispatch, name) for name in DISPATCH_SETTINGS}
     return found | {name: span(value) for name, value in dispatch.items() if value is not None}
 
 
-def unit_sizes(settings: Settings) -> dict[str, float]:
-    """By design field, the size of one unit, for components that come in whole units."""
-    units = {
-        name: getattr(getattr(settings, component), size_key(component).replace("size", "unit"), None)
-        for component, name in SIZES.items()
-    }
-    if settings.generator and units["generator_kw"]:
-        units["generator_kw"] *= settings.generator.units
-    return {name: unit for name, unit in units.items() if unit}
-
-
-def size_key(component: str) -> str:
-    return "size_kwh" if component == "battery" else "size_kw"
-
-
-def scenario_key(name: str) -> str:
-    """The "table.key" that sets a design field."""
-    component = name.split("_")[0]
-    return f"dispatch.{name}" if name in DISPATCH_SETTINGS else f"{component}.{size_key(component)}"
-
-
-def _default_high(component: str, settings: Settings, system: System) -> float:
-    peak_kw, mean_kw = float(system.load.peak_kw), float(system.load.factor * system.series.load_kw.mean())
-    if component == "generator":
-        high = 1.5 * peak_kw * (1 + settings.operating_reserve.load_share)
-    else:
-        # Without a generator, the worst week of the year sets the sizes.
-        unaided = settings.generator is None or settings.generator.size_kw == 0
-        high = MEAN_LOADS[component] * max(mean_kw, peak_kw / 10) * (4 if unaided else 1)
-    high = max(high, 2 * unit_sizes(settings).get(SIZES[component], 0))
-    grain = 10.0 ** (math.floor(math.log10(high)) - 1)
-    return float(f"{math.ceil(high / grain) * grain:.3g}")
+def _default_top(table: ComponentTable, settings: Settings, system: System) -> float | None:
+    """Rounded up to two digits."""
+    demand = Demand(
+        peak_kw=float(system.load.peak_kw),
+        mean_kw=float(system.load.factor * system.series.load_kw.mean()),
+        reserve_share=settings.operating_reserve.load_share,
+        has_generator=settings.generator is not None and settings.generator.size_kw != 0,
+    )
+    if (top := table.default_top(demand)) is None:
+        return None
+    top = max(top, 2 * (table.size_step or 0))
+    grain = 10.0 ** (math.floor(math.log10(top)) - 1)
+    return float(f"{math.ceil(top / grain) * grain:.3g}")
 
 
 def _decimals(name: str, low: float, high: float) -> Axis:
     grain = Fraction(10) ** (
-        -SETTING_DIGITS if name in DISPATCH_SETTINGS else math.floor(math.log10(high)) + 1 - DIGITS
+        -SETTING_DIGITS if name in DISPATCH_SETTINGS else math.floor(math.log10(max(high, -low))) + 1 - DIGITS
     )
     first, last = math.floor(low / grain + 1e-6), math.ceil(high / grain - 1e-6)
     return Axis(low, high, *grain.as_integer_ratio(), first, last - first)

@@ -1,15 +1,24 @@
 """From settings and series to the model's `System`."""
 
+from dataclasses import fields
+from functools import cache
+from importlib import import_module
+from operator import attrgetter
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.schema import settings as schema
+from jaxgrid.inputs.schema.components import TABLES
 from jaxgrid.inputs.schema.fields import Table, span
 from jaxgrid.inputs.schema.resilience import MOST_SIZING_YEARS, SURVIVAL_HOURS
 from jaxgrid.inputs.site import Site
 from jaxgrid.model import system as model
+from jaxgrid.model.components.base import Component, Price
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
+from jaxgrid.vocabulary.components import KINDS, LOSSES
 from jaxgrid.vocabulary.metrics import OPEN_LIMITS
 
 Part = TypeVar("Part")
@@ -19,41 +28,19 @@ SIZING_YEARS = 160  # unless the share asked for needs more
 
 def build_system(settings: schema.Settings, site: Site) -> model.System:
     """Leaves are Python floats and NumPy arrays, so the same system serves float32 and float64."""
-    pv, wind = settings.pv or schema.Pv(), settings.wind or schema.Wind()
-    battery, generator = settings.battery or schema.Battery(), settings.generator or schema.Generator()
     reserve, limits = settings.operating_reserve, settings.limits
     keeps_reserve = any(reserve.model_dump().values())
-    max_shortage = limits.max_capacity_shortage
-    if keeps_reserve and max_shortage is None:
-        max_shortage = limits.max_lpsp
-    measured_m = settings.weather.wind_height_m or site.wind_height_m
     system = model.System(
         series=build_series(site),
         load=_load(settings, site),
-        pv=_part(model.Pv, pv, price=_price(pv, "kw"), irradiance_scale=settings.weather.irradiance_scale),
-        wind=_part(
-            model.Wind,
-            wind,
-            price=_price(wind, "kw"),
-            hub_factor=settings.weather.wind_scale * (wind.hub_height_m / measured_m) ** wind.shear,
-            power_curve=_power_curve(wind),
-        ),
-        battery=_part(model.Battery, battery, price=_price(battery, "kwh")),
-        generator=_part(
-            model.Generator,
-            generator,
-            price=_price(generator, "kw"),
-            units=float(generator.units) if generator.units > 1 else None,
-            start_cost=generator.start_cost or None,
-        ),
-        inverter=_part(model.Inverter, settings.inverter, price=_price(settings.inverter, "kw")),
+        components=_components(settings, site),
         dispatch=model.Dispatch(*(_lowest(getattr(settings.dispatch, name)) for name in model.Dispatch._fields)),
         operating_reserve=_part(model.OperatingReserve, reserve) if keeps_reserve else None,
         economics=_part(
             model.Economics, settings.economics, sinking_fund=float(settings.economics.method == "sinking_fund")
         ),
         objective=_part(model.Objective, settings.objective, lcoe=float(settings.objective.minimize == "lcoe")),
-        limits=_part(model.Limits, limits, max_capacity_shortage=max_shortage),
+        limits=_part(model.Limits, limits),
     )
     if limits.min_survival is not None:
         system = system._replace(outage=build_outage(settings, limits.survival_hours or SURVIVAL_HOURS))
@@ -67,11 +54,11 @@ def build_system(settings: schema.Settings, site: Site) -> model.System:
 
 def build_outage(settings: schema.Settings, hours: int) -> model.Outage:
     lost = settings.outage.lost
-    left = {name: float(name not in lost) for name in ("pv", "wind", "battery", "generator")}
+    left = {name: float(name not in lost) for name in LOSSES if name in KINDS}
     if "generator_unit" in lost and settings.generator:
         left["generator"] *= 1 - 1 / settings.generator.units
     steps = np.arange(hours * 60 // settings.simulation.step_minutes, dtype=np.int32)
-    return _part(model.Outage, settings.outage, steps=steps, **left)
+    return _part(model.Outage, settings.outage, steps=steps, left=left)
 
 
 def real_years(settings: schema.Settings, site: Site) -> dict[str, Site]:
@@ -96,8 +83,10 @@ def build_years(settings: schema.Settings, real: dict[str, Site]) -> model.Years
 
 def yearly_limits(system: model.System) -> list[str]:
     """The keys of the limits in force that each year meets or breaks on its own."""
-    limits = system.limits._replace(min_survival=None, min_share_of_years=None)._asdict()
-    return [key for key, limit in limits.items() if limit not in (None, OPEN_LIMITS.get(key))]
+    spanning = ("min_survival", "min_share_of_years")
+    return [
+        key for key, limit in system.limits_in_force.items() if key not in spanning and limit != OPEN_LIMITS.get(key)
+    ]
 
 
 def _assured_share(settings: schema.Settings, limits: int) -> Any:
@@ -137,28 +126,54 @@ def _part(kind: type[Part], table: Table, **given: Any) -> Part:
     return kind(**{name: None if value is None else float(value) for name, value in keys.items()}, **given)
 
 
-def _price(table: Table, unit: str) -> model.Price:
-    capital, om_per_year = getattr(table, f"capital_per_{unit}"), getattr(table, f"om_per_{unit}_year")
-    return _part(model.Price, table, capital=capital, om_per_year=om_per_year)
+@cache
+def _component_class(name: str) -> type[Component]:
+    return getattr(import_module(f"jaxgrid.model.components.{name}"), KINDS[name].class_name)
 
 
-def _load(settings: schema.Settings, site: Site) -> Any:
+@cache
+def field_keys(name: str) -> dict[str, str]:
+    """By field, the "table.key" that it is read from, apart from its price and what is derived."""
+    keys = {field.name: field.metadata.get("key", f"{name}.{field.name}") for field in fields(_component_class(name))}
+    return {field: key for field, key in keys.items() if key and field != "price"}
+
+
+@cache
+def price_keys(name: str) -> dict[str, str]:
+    """The same for the fields of a component's price."""
+    keys = ("capital_per_{}", "om_per_{}_year", "lifetime_years", "replacement_ratio")
+    return {field: f"{name}.{TABLES[name].per_unit(key)}" for field, key in zip(Price._fields, keys, strict=True)}
+
+
+def _components(settings: schema.Settings, site: Site) -> tuple[Component, ...]:
+    """A core component that the scenario lacks has default keys: diesel alone and the site's yields need them."""
+    tables = {name: table() for name, table in TABLES.items() if KINDS[name].is_core and not getattr(settings, name)}
+    weather = settings.weather.model_copy(update={"wind_height_m": site.wind_height_m})
+    source = SimpleNamespace(**dict(settings) | tables | {"weather": weather})
+    return tuple(_component(name, source) for name in KINDS if getattr(source, name))
+
+
+def _component(name: str, source: SimpleNamespace) -> Component:
+    def read(key: str, off_at: float | None = None) -> Any:
+        value = attrgetter(key)(source)
+        return None if value == off_at else float(value) if isinstance(value, int | float) else value
+
+    kind = _component_class(name)
+    off_at = {field.name: field.metadata.get("off_at") for field in fields(kind)}
+    numbers = {field: read(key, off_at[field]) for field, key in field_keys(name).items()}
+    return kind(price=Price(*map(read, price_keys(name).values())), **numbers).with_derived()
+
+
+def _load(settings: schema.Settings, site: Site) -> model.Load:
     load, series_kw = settings.load, np.asarray(site.load_kw)
     highest_kw = float(series_kw.max())
     factor = 1.0
     if load.peak_kw is not None:
         factor = load.peak_kw / highest_kw
     elif load.annual_kwh is not None:
-        factor = load.annual_kwh / (float(series_kw.mean()) * model.HOURS_PER_YEAR)
-    values: Any = factor * load.scale, (load.peak_kw or factor * highest_kw) * load.scale
+        factor = load.annual_kwh / (float(series_kw.mean()) * HOURS_PER_YEAR)
+    values: Any = factor * load.scale, (load.peak_kw or factor * highest_kw) * load.scale, load.scale
     return model.Load(*values)
-
-
-def _power_curve(wind: schema.Wind) -> Any:
-    if wind.power_curve is None:
-        return None
-    speed_m_s, power_kw = np.array(wind.power_curve).T
-    return speed_m_s, power_kw / (wind.unit_kw or power_kw.max())
 
 
 def _lowest(setting: float | tuple[float, float] | None) -> Any:

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from jaxgrid.results.base import Result, json_ready
+from jaxgrid.model.conditions import Conditions
+from jaxgrid.results.base import Result
+from jaxgrid.results.records import json_ready
 from jaxgrid.scenario.describe import describe
 from jaxgrid.scenario.scenario import Scenario
 
@@ -17,8 +19,9 @@ def new_result(
     summary: dict[str, Any],
     options: dict[str, Any],
     tables: Mapping[str, Any],
+    year: Conditions | None = None,
 ) -> Made:
-    """Its summary gains the name, the synthetic label and the inputs' warnings."""
+    """Its summary gains the name, the synthetic label and the inputs' warnings. `year` saves working it out again."""
     warnings = [*scenario.warnings, *summary.get("warnings", ())]
     summary = {"name": scenario.name, "synthetic": scenario.synthetic} | summary | {"warnings": warnings}
-    return kind(study, json_ready(summary), json_ready(describe(scenario)), json_ready(options), tables)
+    return kind(study, json_ready(summary), json_ready(describe(scenario, year)), json_ready(options), tables)

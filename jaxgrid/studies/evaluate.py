@@ -1,79 +1,183 @@
-"""Score any number of designs."""
+"""Score any number of designs, under any number of prices and other parameters."""
 
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
+from jax.typing import ArrayLike
 
+from jaxgrid.engine.capacity import capacity
+from jaxgrid.engine.chunks import map_in_chunks
 from jaxgrid.engine.devices import is_tracing, map_batches
 from jaxgrid.errors import InputError
-from jaxgrid.inputs.schema.fields import LARGEST
-from jaxgrid.model.design import SIZES
+from jaxgrid.inputs.document import overridden, validated
+from jaxgrid.inputs.schema.keys import number_kind
 from jaxgrid.model.metrics import measure, years_of_work
+from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.model.system import System
-from jaxgrid.scenario.scenario import Scenario, require_scenario
-from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design
+from jaxgrid.scenario.custom import Custom
+from jaxgrid.scenario.parameters import changes_series, with_parameters
+from jaxgrid.scenario.scenario import Scenario, is_rebuilt
+from jaxgrid.studies.designs import check_form, checked_design, shared_shape
+from jaxgrid.studies.preparation import prepared
+from jaxgrid.vocabulary.components import KINDS, SIZES
+from jaxgrid.vocabulary.design import Design, design_of, flat_values
 from jaxgrid.vocabulary.metrics import Metrics
 
+OWN_SERIES_ROWS = 256  # side by side on a CPU core, where each row works out a year of its own
 
-def evaluate(scenario: Scenario, designs: Design, *, smooth: bool = False) -> Metrics:
-    """Simulate a year of each design. Each metric has the shape that the designs' fields broadcast to.
 
-    It computes in JAX's default precision. Called directly it checks the designs, uses every device and returns
-    NumPy arrays; under `jit`, `vmap` or `grad` it is an ordinary JAX function, on one device.
+class Inputs(NamedTuple):
+    """Of `measure_rows`: a design and parameters with a value for each row, or a system and those that all share."""
 
-    smooth: put ramps in place of the generator's starts and of replacements. The values are then approximate, but
-        the gradient follows the trend; the exact model's misses every change in running hours, and can point uphill.
+    subject: Any
+    parameters: dict[str, Array]
+
+
+def evaluate(
+    scenario: Scenario,
+    designs: Design,
+    *,
+    smooth: bool = False,
+    parameters: Mapping[str, ArrayLike] | None = None,
+    strategy: Strategy | None = None,
+) -> Metrics:
+    """Simulate a year of each design.
+
+    It computes in JAX's default precision. Called directly it checks its inputs, uses every device and returns NumPy
+    arrays. Under `jit`, `vmap` or `grad` it is an ordinary JAX function on one device, which cannot refuse a value:
+    a negative size then counts as a violation, and a NaN gives NaN metrics with an infinite `violation`.
+
+    Args:
+        scenario: The site, prices and limits.
+        designs: One design or many.
+        smooth: Put ramps in place of the generator's starts and of replacements. The values are then approximate,
+            but the gradient follows the trend. The exact model's misses every change in running hours.
+        parameters: By "table.key", values in place of the scenario's, in the units of the scenario file. Any key
+            that is a number of the model will do. They broadcast with the designs' fields, and may be traced.
+        strategy: Your own dispatch, in place of the scenario's.
+
+    Returns:
+        The metrics. Each has the shape that the designs' fields and the parameters broadcast to.
+
+    Example:
+        The slope of the annual cost in the price of fuel is the litres burnt.
+
+        >>> scenario, design = jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(100, 0, 400, 48)
+        >>> def cost(price):
+        ...     return jaxgrid.evaluate(scenario, design, parameters={"economics.fuel_price": price}).asc
+        >>> bool(np.isclose(jax.grad(cost)(1.5), jaxgrid.evaluate(scenario, design).fuel_litres, rtol=1e-3))
+        True
+        >>> cost(np.linspace(1, 2, 5)).shape
+        (5,)
     """
-    require_scenario(scenario)
-    tracing = is_tracing(designs) or not hasattr(scenario, "settings")  # JAX has rebuilt it from its numbers
-    numpy: Any = jnp if tracing else np
-    if tracing:
-        designs = Design(**{name: _as_floats(jnp, value) for name, value in designs.to_dict().items()})
+    if not isinstance(parameters, Mapping | None):
+        raise InputError('parameters: give a mapping from keys to values, such as {"economics.fuel_price": 1.5}.')
+    parameters = parameters or {}
+    if has_keys := not (isinstance(scenario, Scenario) and is_rebuilt(scenario)):
+        scenario = prepared(scenario, strategy)
+    system = scenario.system
+    if not has_keys and strategy is not None:
+        system = system._replace(strategy=Custom().with_strategy(strategy).controller)
+    system = system.smoothed() if smooth else system
+
+    is_traced = not has_keys or is_tracing(designs, list(parameters.values()))
+    numpy: Any = jnp if is_traced else np
+    numbers: dict[str, Any] = {key: _as_floats(numpy, key, value) for key, value in parameters.items()}
+    if numbers:
+        jax.eval_shape(with_parameters, system, _only_keys(numbers))  # refuses a key before anything is compiled
+    values: dict[str, Any]
+    if is_traced:
+        check_form(system, designs)
+        values = _traced_values(system, designs)
+        unused = [name for name, value in flat_values(designs).items() if name in SIZES and _is_plain_zero(value)]
     else:
-        designs = checked_design(scenario, designs)
-    shape = np.broadcast_shapes(*(leaf.shape for leaf in jax.tree.leaves(designs)))
-    rows = jax.tree.map(
-        lambda leaf: (leaf if leaf.shape == shape else numpy.broadcast_to(leaf, shape)).ravel(), designs
-    )
-    system = scenario.system.smoothed() if smooth else scenario.system
-    metrics = measure_rows(system, rows) if tracing else map_batches(measure_rows, system, rows, years_of_work(system))
+        values = flat_values(checked_design(scenario, designs))
+        unused = [name for name, kind in SIZES.items() if kind.name not in scenario.settings.components]
+    shape = shared_shape({name: value.shape for name, value in (values | numbers).items()})
+    if numbers and not is_traced:
+        _check_parameters(scenario, numbers)
+
+    def by_row(value: Array) -> Array:
+        return (value if value.shape == shape else numpy.broadcast_to(value, shape)).ravel()
+
+    # A component that is not there is left out of the program. The inverter's None would mean its usual size.
+    used = {name: value for name, value in values.items() if name not in unused or name == "inverter_kw"}
+    design = design_of(jax.tree.map(by_row, used or {"generator_kw": numpy.zeros(())}))
+    common = Inputs(system, {key: value for key, value in numbers.items() if not value.shape})
+    rows = Inputs(design, {key: by_row(value) for key, value in numbers.items() if value.shape})
+    if is_traced:
+        metrics = _marked(measure_rows(common, rows), design, list(map(by_row, numbers.values())))
+    else:
+        metrics = map_batches(measure_rows, common, rows, years_of_work(system))
     return metrics if len(shape) == 1 else jax.tree.map(lambda leaf: leaf.reshape(shape)[()], metrics)
 
 
-def measure_rows(system: System, designs: Design) -> Metrics:
-    return jax.vmap(measure, (None, 0))(system, designs)
+def measure_rows(common: Inputs, rows: Inputs) -> Metrics:
+    system = with_parameters(*common)
+
+    def measure_row(row: Inputs) -> Metrics:
+        return measure(with_parameters(system, row.parameters), row.subject)
+
+    if any(map(changes_series, rows.parameters)):
+        return map_in_chunks(
+            measure_row, rows, max(int(OWN_SERIES_ROWS * capacity().own_series * system.step_hours), 1)
+        )
+    return jax.vmap(measure_row)(rows)
 
 
-def checked_design(scenario: Scenario, design: Design) -> Design:
-    """The design as float64 arrays, if the scenario can simulate it."""
-    if not isinstance(design, Design):
-        raise InputError(f"design: got {type(design).__name__}. Give a jaxgrid.Design.")
-    values = {}
-    for name, given in design.to_dict().items():
-        top = 1.0 if name in DISPATCH_SETTINGS else LARGEST
-        if name.endswith("_soc"):
-            top = float(scenario.system.battery.max_soc)
-        try:
-            values[name] = value = _as_floats(np, given)
-        except (TypeError, ValueError):
-            raise InputError(f"design: {name} must be a number or an array of numbers.") from None
-        # The margin lets through a setting that went through float32.
-        if value is not None and not (allowed := (value >= 0) & (value <= top * (1 + 1e-6))).all():
-            kind = f"a fraction from 0 to {top:g}" if name in DISPATCH_SETTINGS else f"a size from 0 to {top:g}"
-            raise InputError(f"design: {name} is {value[~allowed].flat[0]:g}. It must be {kind}.")
-    for component, name in SIZES.items():
-        values[name] = np.zeros(()) if values[name] is None else values[name]
-        if values[name].any():
-            scenario.require(component)
-    shapes = {name: value.shape for name, value in values.items() if value is not None}
+def _as_floats(numpy: Any, key: str, value: object) -> Array:
     try:
-        np.broadcast_shapes(*shapes.values())
-    except ValueError:
-        raise InputError(f"design: its fields' shapes do not match: {shapes}. Give arrays of one length.") from None
-    return Design(**values)
+        if value is None or isinstance(value, str):
+            raise TypeError
+        return numpy.asarray(value, float)
+    except (TypeError, ValueError):
+        raise InputError(f"parameters: {key} must be a number or an array of numbers.") from None
 
 
-def _as_floats(numpy: Any, value: Any) -> Any:
-    return None if value is None else numpy.asarray(value, float)
+def _only_keys(numbers: dict[str, Array]) -> dict[str, float]:
+    return dict.fromkeys(map(str, numbers), 1.0)
+
+
+def _is_plain_zero(value: object) -> bool:
+    return isinstance(value, int | float) and value == 0
+
+
+def _traced_values(system: System, design: Design) -> dict[str, Array]:
+    given, in_system = flat_values(design), {component.name for component in system.components}
+    for name, kind in SIZES.items():
+        if name in given and kind.name not in in_system and not _is_plain_zero(given[name]):
+            raise InputError(f"design: the scenario has no [{kind.name}] table, so {name} must be None. Add the table.")
+    return {name: jnp.asarray(value, float) for name, value in given.items()}
+
+
+def _marked(metrics: Metrics[Array], design: Design[Array], parameters: list[Array]) -> Metrics[Array]:
+    """The step passes no NaN on, so a design that makes no sense would otherwise read as one that meets its limits."""
+    values = flat_values(design)
+    faults = [~jnp.isfinite(value) for value in values.values()] + [jnp.isnan(value) for value in parameters]
+    is_undefined = jnp.stack(faults).any(0)
+    below_zero = sum(jnp.where(value < 0, -value, 0) for name, value in values.items() if name in SIZES)
+    violation = jnp.where(is_undefined, jnp.inf, metrics.violation + below_zero)
+    return replace(jax.tree.map(lambda leaf: jnp.where(is_undefined, jnp.nan, leaf), metrics), violation=violation)
+
+
+def _check_parameters(scenario: Scenario, numbers: dict[str, np.ndarray]) -> None:
+    """By the schema, at each one's extremes and where two of a table, which may have to stay in order, are nearest."""
+    for key in numbers:
+        if (table := key.partition(".")[0]) in KINDS and table not in scenario.settings.components:
+            raise InputError(f"parameters: {key} has no effect, as {scenario.origin} has no [{table}] table. Add it.")
+    columns = dict(zip(numbers, (array.ravel() for array in np.broadcast_arrays(*numbers.values())), strict=True))
+    if not all(map(len, columns.values())):
+        return
+    with np.errstate(invalid="ignore"):  # of an endless life
+        probes = [*columns.values(), *(column % 1 for key, column in columns.items() if number_kind(key) is int)]
+        probes += [columns[a] - columns[b] for a, b in combinations(columns, 2) if a.split(".")[0] == b.split(".")[0]]
+    for row in {int(pick(probe)) for probe in probes for pick in (np.argmin, np.argmax)}:
+        values = {key: column[row].item() for key, column in columns.items()}
+        whole = {key: int(value) for key, value in values.items() if number_kind(key) is int and value.is_integer()}
+        validated(overridden(scenario.document, values | whole), "parameters")

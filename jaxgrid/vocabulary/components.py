@@ -19,6 +19,11 @@ class Kind:
     is_core: bool = False  # every result lists it, if only as zero. Any other is listed where the scenario has it
 
     @property
+    def class_name(self) -> str:
+        """Of its class in each of its two modules: FuelCell for fuel_cell."""
+        return self.name.title().replace("_", "")
+
+    @property
     def size_name(self) -> str:
         """Its field in a design, such as battery_kwh."""
         return f"{self.name}_{self.unit.lower()}"
@@ -42,3 +47,7 @@ KINDS = {
 }
 SIZES = {kind.size_name: kind for kind in KINDS.values()}
 SOURCES = tuple(name for name, kind in KINDS.items() if kind.is_source)
+# What an outage can take: any component but the inverter, and also one unit or the fuel supply of the generator.
+LOSSES = tuple(
+    dict.fromkeys(["generator", "generator_unit", "fuel_supply", *(name for name in KINDS if name != "inverter")])
+)

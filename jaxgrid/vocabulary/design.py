@@ -1,7 +1,7 @@
 """What is chosen: a size for each component, and the settings of the dispatch."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Generic
 
 from jaxgrid.vocabulary.components import SIZES
@@ -42,9 +42,8 @@ class Design(Generic[Value]):
     reserve_soc: Value | None = None
     stop_soc: Value | None = None
     charge_fraction: Value | None = None
-    _: KW_ONLY
-    inverter_kw: Value | None = None
-    strategy_settings: Mapping[str, Value] | None = None
+    inverter_kw: Value | None = field(default=None, kw_only=True)
+    strategy_settings: Mapping[str, Value] | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         return short_repr(self, 12)
@@ -73,6 +72,11 @@ def design_of(values: Mapping[str, Value | None]) -> Design[Value]:
         name.removeprefix(STRATEGY_PREFIX): value for name, value in values.items() if name.startswith(STRATEGY_PREFIX)
     }
     return Design(**named, strategy_settings=settings or None)
+
+
+def with_values(design: Design[Value], values: Mapping[str, Any]) -> Design[Value]:
+    """A copy with those fields changed."""
+    return replace(design, **values)
 
 
 def scenario_key(name: str) -> str:

@@ -11,14 +11,13 @@ import pytest
 
 import jaxgrid
 from jaxgrid.engine import backends, capacity, compiling, gpu
-from jaxgrid.model.resources import conditions
+from jaxgrid.model.conditions import conditions
 from jaxgrid.model.year import sum_year
-from jaxgrid.studies.evaluate import measure_rows
 from jaxgrid.studies.search import optimum
 from jaxgrid.studies.search import runs as search
 from jaxgrid.studies.search.problems import Problem
 from tests.engine.toys import arguments, folded, plain
-from tests.sites import random_designs, village
+from tests.sites import measure_rows, random_designs, village
 
 FEATURES = {
     "units": {"generator.units": 3, "generator.start_cost": 5},

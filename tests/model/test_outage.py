@@ -6,7 +6,7 @@ import pytest
 
 import jaxgrid
 from jaxgrid.engine.chunks import in_chunks
-from jaxgrid.model.resources import conditions
+from jaxgrid.model.conditions import conditions
 from jaxgrid.studies.stress.outages import outage_study
 from tests.model.plain import plain_step
 from tests.sites import village
@@ -64,7 +64,7 @@ def test_survival_matches_a_plain_loop(outage, left, units_up):
     scenario = village({"outage": outage, "generator.units": 2})
     settings, (summary, tables) = scenario.settings, outage_study(scenario, DESIGN)
     with jax.enable_x64(True):
-        year = np.array(jax.jit(conditions)(scenario.system)[:3]).T.tolist()
+        year = np.array(jax.tree.leaves(jax.jit(conditions)(scenario.system))).T.tolist()
     levels = [0.2 * DESIGN.battery_kwh]
     for now in year[-14 * 24 :] + year:
         levels.append(plain_step(settings, DESIGN, levels[-1], *now).stored)

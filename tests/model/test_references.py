@@ -8,8 +8,8 @@ import pytest
 
 import jaxgrid
 from experiments.yardsticks.peers import microgrids_case
+from jaxgrid.model.conditions import conditions
 from jaxgrid.model.metrics import summarize
-from jaxgrid.model.resources import conditions
 from jaxgrid.model.year import Totals
 
 

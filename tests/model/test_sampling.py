@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import jaxgrid
-from jaxgrid.model.resources import conditions
+from jaxgrid.model.conditions import conditions
 from jaxgrid.model.sampling import other_year
 from jaxgrid.scenario.system import build_years
 from tests.sites import HOURS, village
@@ -52,7 +52,7 @@ def test_days_move_whole_in_blocks_within_the_window():
     day = HOURS // 24
     series = {"load_kw": 1.0 + day, "pv_output": (HOURS + 1) / 8760, "wind_output": (day + 1) / 365}
     year = years_of(jaxgrid.load_scenario({"pv": {}, "wind": {}, "uncertainty": NO_SPREAD}, series=series))[0]
-    hours, days = np.rint(year.pv_per_kw * 8760 - 1), np.rint(year.wind_per_kw * 365 - 1)
+    hours, days = np.rint(year.per_kw["pv"] * 8760 - 1), np.rint(year.per_kw["wind"] * 365 - 1)
     assert (hours == 24 * days + HOURS % 24).all()
     assert (year.load_kw == series["load_kw"]).all()
     assert (MONTH[hours.astype(int)] == MONTH).all()
@@ -69,9 +69,9 @@ def test_calm_spells_are_kept():
         return (calm[..., 2:] & calm[..., 1:-1] & calm[..., :-2]).mean()
 
     scenario = jaxgrid.load_scenario("sand-point")
-    own = np.asarray(jax.jit(conditions)(scenario.system).wind_per_kw)
+    own = np.asarray(jax.jit(conditions)(scenario.system).per_kw["wind"])
     threshold = np.quantile(daily(own), 0.3)
-    assert days_in_spells(years_of(scenario)[0].wind_per_kw) == pytest.approx(days_in_spells(own), rel=0.2)
+    assert days_in_spells(years_of(scenario)[0].per_kw["wind"]) == pytest.approx(days_in_spells(own), rel=0.2)
 
 
 def test_each_spread_is_a_standard_deviation_about_the_source():
@@ -79,14 +79,14 @@ def test_each_spread_is_a_standard_deviation_about_the_source():
     own, (year, fuel_price) = jax.jit(conditions)(scenario.system), years_of(scenario)
     load = daily(year.load_kw) / daily(np.asarray(own.load_kw))
     for factor, spread in (
-        (year.pv_per_kw.mean(1) / float(own.pv_per_kw.mean()), 0.04),
+        (year.per_kw["pv"].mean(1) / float(own.per_kw["pv"].mean()), 0.04),
         (load.mean(1), 0.03),
         (load / load.mean(1, keepdims=True), 0.03),
         (fuel_price / 1.3, 0.15),
     ):
         assert factor.mean() == pytest.approx(1, abs=spread / 6)
         assert factor.std() == pytest.approx(spread, rel=0.12)
-    assert 0.06 < year.wind_per_kw.mean(1).std() / year.wind_per_kw.mean() < 0.12  # output is steeper than speed
+    assert 0.06 < year.per_kw["wind"].mean(1).std() / year.per_kw["wind"].mean() < 0.12  # output is steeper than speed
 
 
 def test_a_year_follows_from_its_seed_and_number():
@@ -101,7 +101,7 @@ def test_a_year_follows_from_its_seed_and_number():
 @pytest.mark.parametrize(("availability", "repair_hours"), [(0.9, 24), (0.99, 6), (0.5, 100)])
 def test_downtime_matches_availability_and_repair_time(availability, repair_hours):
     table = {"generator_availability": availability, "repair_hours": repair_hours}
-    down = 1 - years_of(village({"uncertainty": table}))[0].generator_up
+    down = 1 - years_of(village({"uncertainty": table}))[0].generator_up_share
     assert down.mean() == pytest.approx(1 - availability, rel=0.03)
     assert down.sum() / (np.diff(down) < 0).sum() == pytest.approx(repair_hours, rel=0.03)
     assert down[:, 0].mean() == pytest.approx(1 - availability, abs=0.06)
@@ -112,6 +112,6 @@ def test_units_fail_independently_and_a_finer_step_meets_the_same_years():
     fine, hourly = years_of(village(keys))[0], years_of(village())[0]
     for series in range(3):
         np.testing.assert_allclose(fine[series][:5], hourly[series][:5].repeat(2, axis=1), atol=1e-5)
-    up = fine.generator_up
+    up = fine.generator_up_share
     shares = np.bincount(np.rint(3 * up).astype(int).ravel()) / up.size
     assert shares == pytest.approx([0.008, 0.096, 0.384, 0.512], abs=0.006)

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import jaxgrid
+from jaxgrid.model.conditions import Conditions, conditions
 from jaxgrid.model.metrics import measure_year
-from jaxgrid.model.resources import Conditions, conditions
 from tests.model.plain import plain_step
 from tests.sites import village
 
@@ -27,7 +27,10 @@ def scenario():
 
 
 def run_year(scenario, design, load_kw, pv_per_kw=0.0, wind_per_kw=0.0, up=1.0):
-    year = Conditions(*(np.resize(np.array(series, float), 8760) for series in (load_kw, pv_per_kw, wind_per_kw, up)))
+    load_kw, pv, wind, up = (
+        np.resize(np.array(series, float), 8760) for series in (load_kw, pv_per_kw, wind_per_kw, up)
+    )
+    year = Conditions(load_kw, {"pv": pv, "wind": wind}, up)
     with jax.enable_x64(True):
         return jax.tree.map(float, measured(scenario.system, jax.tree.map(float, design), year))
 

@@ -11,7 +11,7 @@ from jaxgrid.optimizers.registry import NAMES, build
 MINIMUM = {"apo": 3, "apo-paper": 3, "gwo": 3, "alo": 2, "sfoa": 5, "pso": 2, "de": 4, "cmaes": 4}
 
 
-@pytest.mark.parametrize("optimizer", [*NAMES, de])
+@pytest.mark.parametrize("optimizer", NAMES)
 def test_the_same_arguments_give_the_same_object(optimizer):
     assert build(optimizer, 4, 20, 10) is build(optimizer, 4, 20, 10)
     assert build(optimizer, 4, 20, 10) is not build(optimizer, 4, 20, 11)

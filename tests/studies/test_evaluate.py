@@ -5,10 +5,9 @@ import pytest
 
 import jaxgrid
 from jaxgrid import Design, InputError
-from jaxgrid.studies.evaluate import measure_rows
 from jaxgrid.studies.search.problems import Problem
 from jaxgrid.studies.search.runs import smooth_fitness
-from tests.sites import random_designs, village
+from tests.sites import measure_rows, random_designs, village
 
 
 def test_fields_broadcast():

@@ -6,8 +6,8 @@ from pydantic import Field, StrictBool, field_validator, model_validator
 
 from jaxgrid.errors import suggest
 from jaxgrid.inputs.schema.fields import Count, Efficiency, Fraction, NonNegative, Number, Seed, Table
+from jaxgrid.vocabulary.components import LOSSES
 
-LOSSES = ("generator", "generator_unit", "fuel_supply", "pv", "wind", "battery")
 SURVIVAL_HOURS = 24  # where limits.survival_hours is not given
 MOST_SIZING_YEARS = 20_000
 

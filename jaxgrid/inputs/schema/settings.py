@@ -1,171 +1,40 @@
-"""The scenario file's tables, with every key's default and allowed range."""
+"""The scenario file's tables, apart from those of the components and of the inputs."""
 
-from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import Field, StrictBool, field_validator, model_validator
+from pydantic import Field, StrictBool, create_model, field_validator, model_validator
 
+from jaxgrid.inputs.schema.components import TABLES
+from jaxgrid.inputs.schema.components.base import ComponentTable
+from jaxgrid.inputs.schema.components.battery import Battery
+from jaxgrid.inputs.schema.components.generator import Generator
+from jaxgrid.inputs.schema.components.inverter import Inverter
+from jaxgrid.inputs.schema.components.pv import Pv
+from jaxgrid.inputs.schema.components.wind import Wind
 from jaxgrid.inputs.schema.fields import (
     Count,
-    Efficiency,
     Fraction,
-    Life,
     NonNegative,
     Number,
     Positive,
     Setting,
-    Size,
     Table,
     span,
 )
 from jaxgrid.inputs.schema.resilience import Ageing, Hours, Outage, Share, Uncertainty
-from jaxgrid.inputs.schema.sources import Load, Location, Output, Weather
+from jaxgrid.inputs.schema.sources import Load, Location, Weather
 
 # The defaults that move the answer most, and that every site has its own figure for.
 LOCAL_KEYS = (
     "economics.fuel_price",
     "economics.interest_rate",
     "economics.project_years",
-    "pv.capital_per_kw",
-    "wind.capital_per_kw",
-    "battery.capital_per_kwh",
-    "generator.capital_per_kw",
-    "inverter.capital_per_kw",
+    *(table.per_unit(f"{name}.capital_per_{{}}") for name, table in TABLES.items()),
 )
 
 
 class Simulation(Table):
     step_minutes: Literal[5, 6, 10, 12, 15, 20, 30, 60] = 60
-
-
-class Pv(Table):
-    size_kw: Size | None = None
-    unit_kw: Positive | None = None
-    capital_per_kw: NonNegative = 1200.0
-    om_per_kw_year: NonNegative = 20.0
-    lifetime_years: Life = 25.0
-    replacement_ratio: NonNegative = 1.0
-    derate: Fraction = 0.9
-    temperature_coefficient: Number = 0.004
-    cell_heating: Annotated[Number, Field(ge=0, le=0.1)] = 0.0254
-    tilt: Annotated[Number, Field(ge=0, le=90)] | None = None
-    azimuth: Annotated[Number, Field(ge=0, le=360)] | None = None
-    output: Output | None = None
-
-    @field_validator("temperature_coefficient")
-    @classmethod
-    def _loss_per_degree(cls, value: float) -> float:
-        if not 0 <= value <= 0.02:
-            raise ValueError("it is the share lost per °C, from 0 to 0.02. For a data sheet's -0.4 %/°C write 0.004")
-        return value
-
-
-class Wind(Table):
-    size_kw: Size | None = None
-    unit_kw: Positive | None = None
-    capital_per_kw: NonNegative = 3500.0
-    om_per_kw_year: NonNegative = 100.0
-    lifetime_years: Life = 20.0
-    replacement_ratio: NonNegative = 1.0
-    derate: Fraction = 0.95
-    cut_in_speed: NonNegative = 3.0
-    rated_speed: Positive = 12.0
-    cut_out_speed: Positive = 25.0
-    hub_height_m: Positive = 30.0
-    shear: Fraction = 1 / 7
-    power_curve: tuple[tuple[NonNegative, NonNegative], ...] | None = None
-    output: Output | None = None
-
-    @field_validator("power_curve")
-    @classmethod
-    def _curve_rises(cls, curve: tuple[tuple[float, float], ...] | None) -> Any:
-        if curve is not None:
-            if len(curve) < 2 or any(a[0] >= b[0] for a, b in pairwise(curve)):
-                raise ValueError("it needs two or more [speed in m/s, power in kW] pairs, in order of rising speed")
-            if not any(power for _, power in curve):
-                raise ValueError("its power is zero at every speed. Each pair is [speed in m/s, power in kW]")
-        return curve
-
-    @model_validator(mode="after")
-    def _curve_is_consistent(self) -> Self:
-        if not self.cut_in_speed < self.rated_speed <= self.cut_out_speed:
-            raise ValueError(
-                f"cut_in_speed ({self.cut_in_speed:g}), rated_speed ({self.rated_speed:g}) and "
-                f"cut_out_speed ({self.cut_out_speed:g}) must rise in that order"
-            )
-        top_kw = max(power for _, power in self.power_curve) if self.power_curve else None
-        if top_kw and self.unit_kw and not 0.5 <= top_kw / self.unit_kw <= 1.5:
-            raise ValueError(
-                f"power_curve peaks at {top_kw:g} kW but unit_kw is {self.unit_kw:g}. "
-                "Give the curve of one turbine, in kW"
-            )
-        return self
-
-
-class Battery(Table):
-    size_kwh: Size | None = None
-    unit_kwh: Positive | None = None
-    capital_per_kwh: NonNegative = 450.0
-    om_per_kwh_year: NonNegative = 10.0
-    lifetime_years: Life = 15.0
-    lifetime_cycles: Life = 4000.0
-    replacement_ratio: NonNegative = 1.0
-    charge_efficiency: Efficiency = 0.95
-    discharge_efficiency: Efficiency = 0.95
-    charge_rate: Positive = 1.0
-    discharge_rate: Positive = 1.0
-    self_discharge_per_hour: Annotated[Fraction, Field(le=0.1)] = 0.0
-    min_soc: Fraction = 0.2
-    max_soc: Fraction = 1.0
-    initial_soc: Fraction | None = None  # None is "warm"
-
-    @field_validator("initial_soc", mode="before")
-    @classmethod
-    def _warm(cls, value: Any) -> Any:
-        if isinstance(value, str) and value != "warm":
-            raise ValueError('it must be "warm" or a fraction from 0 to 1')
-        return None if value == "warm" else value
-
-    @model_validator(mode="after")
-    def _soc_in_order(self) -> Self:
-        if self.min_soc >= self.max_soc:
-            raise ValueError(f"min_soc ({self.min_soc:g}) must be below max_soc ({self.max_soc:g})")
-        if self.initial_soc is not None and self.initial_soc > self.max_soc:
-            raise ValueError(f"initial_soc ({self.initial_soc:g}) must not be above max_soc ({self.max_soc:g})")
-        return self
-
-
-class Generator(Table):
-    size_kw: Size | None = None
-    unit_kw: Positive | None = None
-    units: Annotated[Count, Field(le=100)] = 1
-    capital_per_kw: NonNegative = 500.0
-    om_per_kw_year: NonNegative = 0.0
-    om_per_kw_hour: NonNegative = 0.02
-    start_cost: NonNegative = 0.0
-    lifetime_years: Life = 20.0
-    lifetime_hours: Life = 20000.0
-    replacement_ratio: NonNegative = 1.0
-    min_load: Fraction = 0.25
-    fuel_per_kwh: NonNegative = 0.25
-    fuel_per_rated_kwh: NonNegative = 0.03
-    co2_kg_per_litre: NonNegative = 2.68
-    co2_kg_per_kwh: NonNegative = 0.0
-
-    @field_validator("fuel_per_kwh", "fuel_per_rated_kwh")
-    @classmethod
-    def _in_litres(cls, value: float) -> float:
-        if value > 10:
-            raise ValueError(f"it is in litres. For {value:g} g/kWh of diesel write {value / 840:.3g}")
-        return value
-
-
-class Inverter(Table):
-    efficiency: Efficiency = 0.96
-    capital_per_kw: NonNegative = 300.0
-    om_per_kw_year: NonNegative = 0.0
-    lifetime_years: Life = 15.0
-    replacement_ratio: NonNegative = 1.0
 
 
 class Dispatch(Table):
@@ -231,7 +100,7 @@ class Limits(Table):
         return self
 
 
-class Settings(Table):
+class CoreSettings(Table):
     """A whole scenario file. A component without a table is absent."""
 
     name: str = "Untitled"
@@ -252,6 +121,11 @@ class Settings(Table):
     outage: Outage = Field(default_factory=Outage)
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     ageing: Ageing = Field(default_factory=Ageing)
+
+    @property
+    def components(self) -> dict[str, ComponentTable]:
+        """The tables of the components that it has, by name."""
+        return {name: table for name in TABLES if (table := getattr(self, name)) is not None}
 
     @model_validator(mode="after")
     def _losses_exist(self) -> Self:
@@ -277,3 +151,14 @@ class Settings(Table):
                     "so the generator would never stop. Lower it"
                 )
         return self
+
+
+if TYPE_CHECKING:
+    Settings = CoreSettings
+else:  # every further kind of component gets its table without a line here
+    Settings = create_model(
+        "Settings",
+        __base__=CoreSettings,
+        __module__=__name__,
+        **{name: (table | None, None) for name, table in TABLES.items() if name not in CoreSettings.model_fields},
+    )

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from jaxgrid.errors import InputError
-from jaxgrid.results.base import FORMAT_VERSION, Result
+from jaxgrid.results.base import Result
 from jaxgrid.results.compare import CompareResult
 from jaxgrid.results.design import DesignResult
 from jaxgrid.results.pareto import ParetoResult
 from jaxgrid.results.storage.folder import MANIFEST
+from jaxgrid.results.storage.migrations import FORMAT_VERSION, migrated
 from jaxgrid.results.stress import StressResult
 from jaxgrid.results.sweep import SweepResult
 
@@ -38,13 +39,14 @@ def load_result(folder: str | PathLike[str]) -> Result:
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
         if manifest["format_version"] > FORMAT_VERSION:
             raise InputError(f"{folder}: a newer jaxgrid wrote this result. Upgrade jaxgrid to open it.")
+        manifest = migrated(manifest)
         kind = RESULT_TYPES[manifest["study"]]
         summary, scenario, options = [dict(manifest[part]) for part in ("summary", "scenario", "options")]
         tables = {table: _read_table(folder / f"{Path(table).name}.parquet") for table in manifest["tables"]}
         versions = manifest["versions"]
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise damaged(folder / MANIFEST, error) from None
     return kind(manifest["study"], summary, scenario, options, tables, versions)
 

@@ -11,25 +11,22 @@ import jax
 import numpy as np
 
 from jaxgrid.errors import InputError, suggest
+from jaxgrid.model.goal import Criterion
+from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.driver import batch_sizes
 from jaxgrid.optimizers.registry import name_of
 from jaxgrid.results.compare import CompareResult
 from jaxgrid.results.storage.folder import table_files
-from jaxgrid.scenario.scenario import Scenario, require_scenario
+from jaxgrid.scenario.custom import Constraints
+from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.compare import statistics
 from jaxgrid.studies.conclusion import new_result
-from jaxgrid.studies.execution.batch import (
-    MOST_ROWS,
-    Execution,
-    Group,
-    checked_seeds,
-    design_records,
-    nested,
-    signature,
-)
+from jaxgrid.studies.execution.batch import MOST_ROWS, Execution, Group, checked_seeds
 from jaxgrid.studies.execution.checkpoints import identify, open_store
 from jaxgrid.studies.execution.cluster import Records
+from jaxgrid.studies.execution.rows import design_rows, nested
+from jaxgrid.studies.preparation import prepared
 from jaxgrid.studies.search.optimum import MOST_ITERATIONS, Plan, Progress, checked_method, find_optima
 from jaxgrid.studies.search.problems import Problem, Problems
 from jaxgrid.studies.search.runs import Method
@@ -52,6 +49,9 @@ def compare(
     population: int = 50,
     iterations: int = 50,
     budget: str = "evaluations",
+    objective: Criterion | None = None,
+    constraints: Constraints = (),
+    strategy: Strategy | None = None,
     out: str | PathLike[str] | None = None,
     overwrite: bool = False,
     scheduler: str | None = None,
@@ -60,22 +60,43 @@ def compare(
 ) -> CompareResult:
     """Run each optimizer alone, once for each seed, and test the differences.
 
-    optimizers: names, or a mapping from your own names to names or to functions that return an `Optimizer`.
-    seeds: how many, counted from 0, or a list of them.
-    budget: "evaluations" gives each optimizer what the hungriest spends in `iterations`; "iterations" gives each those.
-    out: a folder for the result. The same call resumes there; `overwrite` replaces a different study.
-    scheduler: the address of a Dask scheduler. chunk_size: runs computed at once. Neither changes a result.
+    Args:
+        scenario: The site, prices, limits and the ranges to search.
+        optimizers: Names, or a mapping from your own names to names or to functions that return an `Optimizer`.
+        seeds: How many, counted from 0, or a list of them.
+        population: The agents of each optimizer.
+        iterations: The iterations of each, or of the one that scores the most designs in them: see `budget`.
+        budget: With "evaluations", every optimizer may score as many designs as that one. With "iterations", every
+            optimizer makes the same iterations.
+        objective: Your own objective, as in `size`.
+        constraints: Your own constraints, as in `size`.
+        strategy: Your own dispatch, as in `size`.
+        out: A folder for the result. The same call resumes there.
+        overwrite: Replace a different study in that folder.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
+        chunk_size: The rows computed at once. Like the scheduler, it changes no result.
+        progress: Called with what is under way, the work done and the work in all.
+
+    Returns:
+        Every run, and the statistics of each optimizer and of each pair.
+
+    Example:
+        >>> result = jaxgrid.compare(jaxgrid.load_scenario("ras-ghareb"), ["apo", "gwo"], seeds=3, iterations=10)
+        >>> result.runs.groupby("optimizer").size().to_dict()
+        {'apo': 3, 'gwo': 3}
     """
-    require_scenario(scenario)
+    scenario = prepared(scenario, strategy, objective, constraints)
     seeds, execution = checked_seeds(seeds), Execution.of(scheduler, chunk_size, progress)
     if budget not in BUDGETS:
         raise InputError(f"budget: {budget!r} is unknown. {suggest(str(budget), BUDGETS)}")
     if not (dimensions := len(scenario.space.names)):
         raise InputError(f"{scenario.origin}: every size is fixed, so there is nothing to search. Give one a range.")
-    methods = {name: checked_method(own, population, iterations) for name, own in _by_name(optimizers).items()}
+    methods = {
+        name: checked_method(each, population, iterations, scenario) for name, each in _by_name(optimizers).items()
+    }
     options = {"optimizers": list(methods), "seeds": seeds, "population": population, "iterations": iterations}
     options["budget"] = budget
-    signatures = [signature(method, dimensions) for method in methods.values()]
+    signatures = [method.identity for method in methods.values()]
 
     with open_store(out, identify("compare", scenario, options | {"code": signatures}), FILES, overwrite) as store:
         if result := store.finished():
@@ -138,14 +159,14 @@ def _groups(scenario: Scenario, methods: list[Method], seeds: list[int]) -> list
 
 def _run(method: Method, problems: Problems, seeds: np.ndarray) -> Records:
     with _stopwatch() as seconds:
-        optimum = find_optima(problems, Plan(method, None), seeds)
+        optimum = find_optima(problems, Plan(method, None, tries_simpler=False), seeds)
     evaluations, curve = optimum.stages["search"]
     objective = np.where(curve.violation > 0, np.nan, curve.fitness)
     return [
         record
         | {"curve_evaluations": evaluations, "curve_objective": objective[row], "curve_violation": curve.violation[row]}
         | {"seconds": seconds[0] / problems.size}
-        for row, record in enumerate(design_records(problems, optimum.checked))
+        for row, record in enumerate(design_rows(problems, optimum.checked))
     ]
 
 

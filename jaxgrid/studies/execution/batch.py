@@ -1,6 +1,5 @@
 """Run the rows of a long study in chunks, here or on a cluster, leaving out those already stored."""
 
-import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import partial
@@ -14,23 +13,19 @@ from jaxgrid.engine.capacity import capacity
 from jaxgrid.engine.chunks import even_width
 from jaxgrid.errors import InputError, whole_number
 from jaxgrid.model.metrics import years_of_work
-from jaxgrid.optimizers.driver import Score, run
 from jaxgrid.studies.execution.checkpoints import Store
 from jaxgrid.studies.execution.cluster import Job, Records, connected
-from jaxgrid.studies.search.float64_check import Checked
 from jaxgrid.studies.search.optimum import Progress, checked_seed
 from jaxgrid.studies.search.problems import Problems
-from jaxgrid.studies.search.runs import Method
-from jaxgrid.studies.simulate.study import design_summary
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
-from jaxgrid.vocabulary.design import Design
-from jaxgrid.vocabulary.metrics import Metrics
+from jaxgrid.vocabulary.design import DISPATCH_SETTINGS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_ROWS = 250_000
 SERIES_VALUES = 256 * HOURS_PER_YEAR  # in one chunk, were each row to work out a series of its own
+FIRST_COLUMNS = ("feasible", "pv_kw", "wind_kw", "battery_kwh", "generator_kw", *DISPATCH_SETTINGS)
 
 
 class Group(NamedTuple):
@@ -78,7 +73,7 @@ class Execution(NamedTuple):
             self.progress(stage, int(done.sum()), len(done))
         table = pa.concat_tables(chunks, promote_options="permissive")
         _, first = np.unique(table["row"].to_numpy(), return_index=True)
-        return table.take(first).drop_columns("row").to_pandas()
+        return _with_inverters(table.take(first).drop_columns("row").to_pandas(), groups)
 
 
 def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
@@ -91,34 +86,14 @@ def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
     return listed
 
 
-def signature(method: Method, dimensions: int) -> str:
-    """A user's optimizer is known by the program it traces to, so that an edited one is another study."""
-    if isinstance(method.optimizer, str):
-        return method.optimizer
-
-    def search(key: Any) -> Any:
-        return run(method.build(dimensions), lambda x: Score(x.sum(1), x[:, 0]), key, method.iterations, lambda x: x)[0]
-
-    return hashlib.sha256(jax.jit(search).lower(jax.random.key(0)).as_text().encode()).hexdigest()
-
-
-def design_records(problems: Problems, checked: Checked) -> Records:
-    """For each row: `feasible`, the design's fields and the metrics in use."""
-    records = []
-    for row in range(problems.size):
-        summary = design_summary(problems.at(row).system, *checked.at(row))
-        values = summary["design"] | summary["metrics"]
-        numbers = {name: float(value) for name, value in values.items() if value is not None}
-        records.append({"feasible": summary["feasible"]} | numbers)
-    return records
-
-
-def nested(record: dict[str, Any]) -> dict[str, Any]:
-    """A flat record's `design`, `metrics` and `feasible`, as the summaries have them."""
-    design, metrics = (
-        {name: record[name] for name in kind.__dataclass_fields__ if name in record} for kind in (Design, Metrics)
-    )
-    return {"design": design, "metrics": metrics, "feasible": record["feasible"]}
+def _with_inverters(rows: "pd.DataFrame", groups: Sequence[Group]) -> "pd.DataFrame":
+    """Rows stored in format version 1 have no inverter's size. Each of them paid for one as large as the peak load."""
+    column = rows.pop("inverter_kw").to_numpy(float, copy=True) if "inverter_kw" in rows else np.full(len(rows), np.nan)
+    for group in groups:
+        for place in np.flatnonzero(np.isnan(column[group.rows])).tolist():
+            column[group.rows[place]] = group.problems.at(place).system.load.peak_kw
+    rows.insert(sum(name in FIRST_COLUMNS for name in rows), "inverter_kw", column)
+    return rows
 
 
 def _jobs(group: Group, done: np.ndarray, chunk_size: int | None) -> Iterator[Job]:
@@ -135,7 +110,7 @@ def _jobs(group: Group, done: np.ndarray, chunk_size: int | None) -> Iterator[Jo
 def _widest(group: Group) -> int:
     system = group.problems.common.system
     rows = int(capacity().chunk_rows / (group.years * years_of_work(system))) * jax.local_device_count()
-    if group.problems.own:
+    if group.problems.differing:
         rows = min(rows, capacity().own_series * SERIES_VALUES // len(system.series.load_kw))
     return max(rows, 1)
 

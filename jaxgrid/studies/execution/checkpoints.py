@@ -13,7 +13,8 @@ import numpy as np
 
 from jaxgrid import __version__
 from jaxgrid.errors import InputError
-from jaxgrid.results.base import Result, json_ready
+from jaxgrid.results.base import Result
+from jaxgrid.results.records import json_ready
 from jaxgrid.results.storage.folder import (
     CHUNK_NAME,
     CHUNKS,
@@ -36,7 +37,7 @@ from jaxgrid.scenario.system import build_series
 if TYPE_CHECKING:
     import pyarrow as pa
 
-STUDY_FORMAT_VERSION = 1
+STUDY_FORMAT_VERSION = 2
 DRAFT_NAME = re.compile(r"\.(.+)\.\d+\.part")
 
 
@@ -55,6 +56,7 @@ class Store:
             "kept": {},
         }
         self._stale: list[Path] = []  # to delete before the first write
+        self._finished_by = __version__
         self._is_finished = self._is_resumed = self._is_begun = False
         if folder is not None:
             self._inspect(folder, overwrite)
@@ -63,7 +65,13 @@ class Store:
         """The stored result, if this study is complete and its files are sound."""
         if self.folder is not None and self._is_finished:
             with suppress(InputError):
-                return load_result(self.folder)
+                result = load_result(self.folder)
+                if self._finished_by != __version__:
+                    result.summary["warnings"].append(
+                        f"jaxgrid {self._finished_by} made this result, and it was only opened."
+                        f"{_faults(self._finished_by)} To compute it again, add --force (overwrite=True in Python)."
+                    )
+                return result
         return None
 
     def kept(self, name: str, compute: Callable[[], Any]) -> Any:
@@ -103,6 +111,7 @@ class Store:
         if (began := self._manifest["jaxgrid"]) != __version__:
             result.summary["warnings"].append(
                 f"jaxgrid {began} began this study and {__version__} finished it, so its rows come from both."
+                f"{_faults(began)}"
             )
         if self.folder is not None:
             self._begin(self.folder)
@@ -118,6 +127,10 @@ class Store:
             raise InputError(f"{folder}: a newer jaxgrid began the study here. Upgrade jaxgrid to finish it.")
         self._is_resumed = study.get("fingerprint") == self.fingerprint
         self._is_finished = result.get("options", {}).get("fingerprint") == self.fingerprint
+        if self._is_finished:
+            self._finished_by = result.get("versions", {}).get("jaxgrid", __version__)
+            if overwrite and self._finished_by != __version__:
+                self._is_finished = self._is_resumed = False
         other_study, other_result = study and not self._is_resumed, result and not self._is_finished
         if (other_study or other_result) and not overwrite:
             key = other_study and _difference(study.get("identity"), self._manifest["identity"])
@@ -177,7 +190,14 @@ def identify(study: str, scenario: Scenario, options: dict[str, Any]) -> dict[st
             "settings": _without_paths(scenario.settings.model_dump(exclude_defaults=True)),
             "inputs": series | {"files": files},
         }
+        | scenario.custom.identity()
     )
+
+
+def _faults(version: str) -> str:
+    """What is known to be wrong in rows from that release."""
+    inverter = " That release charged every design for an inverter, so it could miss that a generator alone is cheaper."
+    return inverter if version == "0.1.0" else ""
 
 
 def _without_paths(table: dict[str, Any]) -> dict[str, Any]:

@@ -1,29 +1,33 @@
 """The designs between which cost, CO2 and reliability are traded."""
 
+from dataclasses import replace
 from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import jax
 import numpy as np
-from jax import Array
 
 from jaxgrid.engine.cpu import TILE
 from jaxgrid.engine.devices import map_rows
 from jaxgrid.errors import InputError, whole_number
+from jaxgrid.model.goal import Criterion
+from jaxgrid.model.metrics import years_measured
+from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.results.pareto import ParetoResult
-from jaxgrid.scenario.scenario import Scenario, require_scenario
-from jaxgrid.scenario.space import Space
+from jaxgrid.scenario.custom import Constraints
+from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.conclusion import new_result
-from jaxgrid.studies.execution.batch import design_records, nested
+from jaxgrid.studies.execution.rows import design_rows, nested
 from jaxgrid.studies.pareto import front
 from jaxgrid.studies.pareto.nsga import Swarm, evolve
-from jaxgrid.studies.search.float64_check import Checked
-from jaxgrid.studies.search.optimum import Plan, Progress, checked_seed, find_optimum
-from jaxgrid.studies.search.problems import Problem, Problems, measure_points
-from jaxgrid.studies.simulate.study import examine
-from jaxgrid.studies.size.study import edge_warnings
-from jaxgrid.vocabulary.design import Design
+from jaxgrid.studies.preparation import prepared
+from jaxgrid.studies.search.edges import edge_warnings
+from jaxgrid.studies.search.float64_check import Checked, checked_points
+from jaxgrid.studies.search.optimum import Plan, Progress, checked_method, checked_seed, find_optimum
+from jaxgrid.studies.search.problems import Problem, Problems
+from jaxgrid.studies.simulate.study import assessed
+from jaxgrid.studies.size.conflicts import conflicting
 
 if TYPE_CHECKING:
     pass
@@ -43,16 +47,35 @@ def pareto(
     points: int = 100,
     seed: int = 0,
     effort: str = "standard",
+    objective: Criterion | None = None,
+    constraints: Constraints = (),
+    strategy: Strategy | None = None,
     progress: Progress | None = None,
 ) -> ParetoResult:
-    """The front of annual cost, CO2 and LPSP under the scenario's other limits.
+    """Find the designs between which annual cost, CO2 and unmet load are traded, under the scenario's other limits.
 
-    max_lpsp: how far the front reaches; by default 0.05, or the scenario's own limit if that is higher.
-        `within_limits` tells the rows that meet the scenario's own limit, and only those are marked.
-    points: the most rows to return. effort: how long to search: "quick", "standard" or "thorough".
+    Args:
+        scenario: The site, prices, limits and the ranges to search.
+        max_lpsp: The most unmet load on the front, as a share of the demand. By default it is 0.05, or the scenario's
+            own limit if that is higher. `within_limits` tells the rows that meet the scenario's own limit.
+        points: The most rows to return.
+        seed: The same seed gives the same front.
+        effort: How long to search for: "quick", "standard" or "thorough".
+        objective: Your own objective, as in `size`. It chooses the row that is marked `weighted`.
+        constraints: Your own constraints, as in `size`. Every row meets them.
+        strategy: Your own dispatch, as in `size`.
+        progress: Called with what is under way, the work done and the work in all.
+
+    Returns:
+        The front, cheapest first.
+
+    Example:
+        >>> result = jaxgrid.pareto(jaxgrid.load_scenario("ras-ghareb"), points=8, effort="quick")
+        >>> result.rows.asc.is_monotonic_increasing
+        True
     """
-    require_scenario(scenario)
-    plan, seed = Plan.of("apo", 50, 50, True, effort), checked_seed(seed)
+    scenario = prepared(scenario, strategy, objective, constraints)
+    plan, seed = Plan.of(checked_method("apo", 50, 50, scenario), True, effort), checked_seed(seed)
     points, progress = whole_number("points", points, 5, 1000), progress or (lambda *_: None)
     own, wide = _scenarios(scenario, max_lpsp)
     anchors, years = _anchors(own, plan, seed, progress)
@@ -67,7 +90,11 @@ def pareto(
     rows = _chosen(checked, within, points)
     limits = {"max_lpsp": wide.settings.limits.max_lpsp, "own_max_lpsp": own.settings.limits.max_lpsp}
     summary, table = _conclude(wide, checked, within, rows)
-    summary |= limits | {"years_simulated": years + 2 * (POPULATION * GENERATIONS[effort] + len(positions))}
+    years += 2 * (POPULATION * GENERATIONS[effort] + len(positions)) * years_measured(scenario.system)
+    if not len(rows):
+        summary["nearest"], more = _nearest(wide, checked, plan, seed)
+        years += more
+    summary |= limits | {"years_simulated": years}
     options = {"max_lpsp": limits["max_lpsp"], "points": points, "seed": seed, "effort": effort}
     return new_result(ParetoResult, "pareto", scenario, summary, options, {"rows": table})
 
@@ -87,24 +114,18 @@ def _scenarios(scenario: Scenario, max_lpsp: Any) -> tuple[Scenario, Scenario]:
 def _anchors(scenario: Scenario, plan: Plan, seed: int, progress: Progress) -> tuple[np.ndarray, int]:
     """Where `size` ends, on the scenario's objective and on cost alone, and the years that took."""
     objective, aims = scenario.settings.objective, {"Sizing": scenario}
-    if objective.co2_weight or objective.minimize != "cost":
+    goal = scenario.custom.goal
+    if objective.co2_weight or objective.minimize != "cost" or (goal and goal.objective):
         on_cost = {"objective.minimize": "cost", "objective.cost_weight": 1, "objective.co2_weight": 0}
-        aims["Sizing on cost alone"] = scenario.with_overrides(on_cost)
+        custom = replace(scenario.custom, goal=goal and goal._replace(objective=None))
+        aims["Sizing on cost alone"] = replace(scenario.with_overrides(on_cost), custom=custom)
     positions, years = [], 0
     for stage, each in aims.items():
         progress(stage, 0, 1)
         optimum = find_optimum(each, plan, seed)
-        positions.append(_position(scenario.space, optimum.checked.at(0).design))
-        years += optimum.years
+        positions.append((optimum.checked.point[0] + 0.5) / (scenario.space.axes.steps + 1))  # the middle of its share
+        years += int(optimum.years[0])
     return np.array(positions), years
-
-
-def _position(space: Space, design: Design) -> np.ndarray:
-    """The middle of the design's share of the unit cube."""
-    axes, values = space.axes, np.array([getattr(design, name) for name in space.names])
-    index = np.round(values * axes.denominator / axes.numerator - axes.first)
-    index = np.where(values <= axes.low, 0, np.where(values >= axes.high, axes.steps, index))
-    return (index + 0.5) / (axes.steps + 1)
 
 
 def _search(problem: Problem, known: np.ndarray, generations: int, rng: np.random.Generator, told: Any) -> np.ndarray:
@@ -133,11 +154,7 @@ def _search(problem: Problem, known: np.ndarray, generations: int, rng: np.rando
 def _measured(problem: Problem, positions: np.ndarray) -> Checked:
     steps = problem.space.axes.steps
     indices = np.minimum(np.floor(positions * (steps + 1)), steps)  # here, so that both precisions get the same
-    return map_rows(_measure_rows, problem, indices, rows_per_device=TILE // 2)
-
-
-def _measure_rows(problem: Problem, indices: Array) -> Checked:
-    return Checked(jax.vmap(problem.space.design)(indices), measure_points(problem, indices))
+    return map_rows(checked_points, problem, indices, rows_per_device=TILE // 2)
 
 
 def _aims(metrics: Any) -> np.ndarray:
@@ -169,12 +186,26 @@ def _chosen(checked: Checked, within: np.ndarray, points: int) -> np.ndarray:
     return rows[front.undominated(aims[rows])]
 
 
+def _nearest(wide: Scenario, checked: Checked, plan: Plan, seed: int) -> tuple[dict[str, Any], int]:
+    """The design that breaks the limits least, and the years that it took to tell which of them conflict."""
+    found, years = assessed(wide, checked.at(int(checked.metrics.violation.argmin())).design), []
+
+    def solve(scenario: Scenario, _: str) -> Checked:
+        optimum = find_optimum(scenario, plan, seed)
+        years.append(int(optimum.years[0]))
+        return optimum.checked.at(0)
+
+    keys = ("design", "metrics", "feasible", "limits", "constraints")
+    summary = {key: found.summary[key] for key in keys if key in found.summary}
+    return summary | {"conflicts": conflicting(wide, found, solve)}, sum(years)
+
+
 def _conclude(wide: Scenario, checked: Checked, within: np.ndarray, rows: np.ndarray) -> tuple[dict[str, Any], Any]:
     import pandas as pd
 
     shown = rows if len(rows) else np.array([checked.metrics.violation.argmin()])
     checked = jax.tree.map(lambda leaf: leaf[shown], checked)
-    records = design_records(Problems.of([Problem.of(wide)]).take(np.zeros(len(shown), int)), checked)
+    records = design_rows(Problems.of([Problem.of(wide)]).take(np.zeros(len(shown), int)), checked)
     marked: dict[str, Any] = dict.fromkeys(MARKS)
     if len(own := np.flatnonzero(within[rows])):
         picks = 0, front.knee(_aims(checked.metrics)[own]), checked.metrics.objective[own].argmin()
@@ -186,12 +217,9 @@ def _conclude(wide: Scenario, checked: Checked, within: np.ndarray, rows: np.nda
     table = pd.concat([pd.DataFrame(labels), pd.DataFrame(records)], axis=1)[: len(rows)]
     summary: dict[str, Any] = marked | {"feasible": bool(len(rows))}
     summary["rows"] = [nested(record) | label for record, label in zip(records[: len(rows)], labels, strict=False)]
-    if not len(rows):
-        nearest = examine(wide, checked.at(0).design)[0]
-        summary["nearest"] = {key: nearest[key] for key in ("design", "metrics", "feasible", "limits")}
-    elif not len(own):
+    if len(rows) and not len(own):
         summary["warnings"] = ["No design met the scenario's own limits.max_lpsp, so none is marked."]
-    else:
+    elif len(rows):
         largest = jax.tree.map(np.max, checked.design)
         summary["warnings"] = [f"On the front, {warning}" for warning in edge_warnings(wide.space, largest)]
     return summary, table

@@ -4,56 +4,65 @@ An optimum lies on the edge of a limit, and float32 may put it on the wrong side
 again together with their lattice neighbours, and the design returned is one that float64 has passed.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxgrid.optimizers.driver import Score, best_of
 from jaxgrid.studies.search.problems import Problem, Problems, measure_points
+from jaxgrid.vocabulary.components import SIZES
 from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import Metrics
 
 NUDGES = (1, 4, 32, 256)  # lattice steps
+ROUNDING = 1e-4  # of a violation
 
 
 class Checked(NamedTuple):
-    """One row for each problem."""
+    """Designs with their metrics. Each leaf has a row for each problem, and may have a column for each point."""
 
+    point: np.ndarray  # on the lattice
     design: Design
     metrics: Metrics
 
     def at(self, row: int) -> "Checked":
-        return jax.tree.map(lambda leaf: leaf[row].item(), self)
+        design, metrics = jax.tree.map(lambda leaf: leaf[row].item(), (self.design, self.metrics))
+        return Checked(self.point[row], design, metrics)
+
+    def best_columns(self) -> np.ndarray:
+        """In each row, the feasible point of least objective, or else the one of least violation; the first on ties."""
+        return np.lexsort((self.metrics.objective, self.metrics.violation), axis=1)[:, 0]
+
+    def picked(self, columns: np.ndarray) -> "Checked":
+        return jax.tree.map(lambda leaf: leaf[np.arange(len(columns)), columns], self)
 
 
-def check_in_float64(problems: Problems, finalists: np.ndarray, *, improve: bool) -> Checked:
-    """The best of each problem's finalists, which are lattice points of shape (problems, count, dimensions).
-
-    The first finalist's neighbours compete too: always with `improve`, else only if it turns out infeasible.
-    """
+def in_float64(problems: Problems, points: np.ndarray) -> Checked:
+    """Each problem at its lattice points, which have the shape (problems, count, dimensions)."""
     with jax.enable_x64(True):
-        return problems.map(_best_finalist, np.asarray(finalists, float), improve)
+        return problems.map(checked_points, np.asarray(points, float))
 
 
-def checking_years(finalists: int, dimensions: int) -> int:
-    return finalists + len(_offsets(dimensions))
+def checked_points(problem: Problem, points: Array) -> Checked:
+    return Checked(points, jax.vmap(problem.space.design)(points), measure_points(problem, points))  # type: ignore[arg-type]
 
 
-def _best_finalist(improve: bool, problem: Problem, finalists: Array) -> Checked:
-    dimensions = finalists.shape[1]
-    points = jnp.concatenate([finalists, jnp.clip(finalists[0] + _offsets(dimensions), 0, problem.space.axes.steps)])
-    metrics = measure_points(problem, points)
-    index: Any = best_of(jnp.arange(len(points)), Score(metrics.objective, metrics.violation)).position
-    if not improve:
-        # A rounding is mended, but a design that is plainly infeasible is left as the optimizer's own answer.
-        index = jnp.where((metrics.violation[0] > 0) & (metrics.violation[0] < 1e-4), index, 0)
-    return Checked(problem.space.design(points[index]), jax.tree.map(lambda leaf: leaf[index], metrics))
+def with_neighbours(problems: Problems, finalists: np.ndarray, *, leaving_out: bool) -> np.ndarray:
+    """The finalists, and then points near the first: each way along each axis, and up along all at once.
+
+    leaving_out: also the first with each size in turn at its least, since a search may leave a needless trace of one.
+    """
+    names, leader = problems.common.space.names, finalists[:, :1]
+    axes = np.eye(len(names))
+    directions = np.concatenate([axes, -axes, np.ones((1, len(names)))])
+    near = np.clip(leader + np.concatenate([steps * directions for steps in NUDGES]), 0, problems.steps[:, None])
+    simpler = leader * (1 - axes[[leaving_out and name in SIZES for name in names]])
+    return np.concatenate([finalists, near, simpler], axis=1)
 
 
-def _offsets(dimensions: int) -> np.ndarray:
-    """Each way along each axis, and up along all at once."""
-    directions = np.concatenate([np.eye(dimensions), -np.eye(dimensions), np.ones((1, dimensions))])
-    return np.concatenate([steps * directions for steps in NUDGES])
+def mended(checked: Checked, was_feasible: np.ndarray) -> Checked:
+    """The first point of each row, unless only a rounding has made it infeasible."""
+    violation = checked.metrics.violation[:, 0]
+    is_rounding = (violation > 0) & ((violation < ROUNDING) | was_feasible)
+    return checked.picked(np.where(is_rounding, checked.best_columns(), 0))

@@ -1,20 +1,26 @@
-"""The search behind every sizing: the named optimizer, then refinement, then the check in float64."""
+"""The search behind every sizing: the named optimizer, refinement, the check in float64, and simpler plants."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 from jaxgrid.engine.capacity import capacity
-from jaxgrid.engine.compiling import rehearsal
+from jaxgrid.engine.compiling import is_rehearsal, rehearsal
 from jaxgrid.errors import InputError, suggest, whole_number
+from jaxgrid.model.metrics import years_measured
+from jaxgrid.model.plant import spelt_out
 from jaxgrid.optimizers.base import Factory
+from jaxgrid.optimizers.contract import checked_factory
 from jaxgrid.optimizers.driver import Score
+from jaxgrid.optimizers.registry import build
 from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.studies.search.float64_check import Checked, check_in_float64, checking_years
+from jaxgrid.studies.search.float64_check import Checked, in_float64, mended, with_neighbours
 from jaxgrid.studies.search.problems import Problem, Problems
 from jaxgrid.studies.search.runs import Lead, Method, Outcome, run_searches
+from jaxgrid.studies.search.simpler_plants import with_simpler_plants
 
 Progress = Callable[[str, int, int], None]
 """Told (what is under way, work done, work in all) as a study goes on."""
@@ -42,26 +48,29 @@ class Plan(NamedTuple):
     method: Method
     effort: str | None  # None is no refinement
     spare_runs: int = 1  # the refinement makes this many times its usual runs
+    tries_simpler: bool = True  # `compare` does not, as it judges the optimizer alone
 
     @classmethod
-    def of(cls, optimizer: str | Factory, population: int, iterations: int, refine: bool, effort: str) -> "Plan":
+    def of(cls, method: Method, refine: bool, effort: str) -> "Plan":
         if effort not in EFFORTS:
             raise InputError(f"effort: {effort!r} is unknown. {suggest(str(effort), EFFORTS)}")
-        return cls(checked_method(optimizer, population, iterations), effort if refine else None)
+        return cls(method, effort if refine else None)
 
-    def refinement(self, dimensions: int) -> Refinement | None:
+    def refinement(self, problem: Problem) -> Refinement | None:
         if self.effort is None:
             return None
-        usual = EFFORTS[self.effort][dimensions > 4]
-        return usual._replace(runs=usual.runs * self.spare_runs)
+        runs, population, generations = EFFORTS[self.effort][len(problem.space.names) > 4]
+        is_dear = problem.system.years is not None  # each design then costs a hundred years or more
+        return Refinement(runs * self.spare_runs, population, generations // 2 if is_dear else generations)
 
 
 class Optimum(NamedTuple):
     """One row for each problem."""
 
     checked: Checked
-    years: int  # simulated for each problem
-    stages: dict[str, tuple[np.ndarray, Score]]  # "search" and "refine": years so far, and the best so far
+    years: np.ndarray  # simulated
+    stages: dict[str, tuple[np.ndarray, Score]]  # "search" and "refine": designs scored so far, and the best so far
+    is_simpler: np.ndarray  # whether a plant with nothing on the DC bus beat what those stages found
 
 
 def find_optimum(scenario: Scenario, plan: Plan, seed: int, progress: Progress | None = None) -> Optimum:
@@ -73,45 +82,76 @@ def find_optimum(scenario: Scenario, plan: Plan, seed: int, progress: Progress |
 
 def find_optima(problems: Problems, plan: Plan, seeds: np.ndarray, progress: Progress | None = None) -> Optimum:
     """The best design of each problem. A row's answer does not depend on the rows beside it."""
-    with rehearsal():
-        _run_stages(problems, plan, seeds, None)
+    if not is_rehearsal():
+        with rehearsal():
+            _run_stages(problems, plan, seeds, None)
     return _run_stages(problems, plan, seeds, progress)
 
 
 def _run_stages(problems: Problems, plan: Plan, seeds: np.ndarray, progress: Progress | None) -> Optimum:
-    count, dimensions = problems.size, len(problems.common.space.names)
-    report = progress or (lambda *_: None)
-    if not dimensions:
-        return Optimum(check_in_float64(problems, np.zeros((count, 1, 0)), improve=False), checking_years(1, 0), {})
+    report, system = progress or (lambda *_: None), problems.common.system
+    if not problems.common.space.names:
+        return _fixed_optima(problems)
     report("Searching", 0, 3)
     first, sizes = run_searches(problems, plan.method, seeds)
     stages = {"search": (np.cumsum(sizes, dtype=np.int64), first.curve)}
-    finalists, years = first.indices[:, None], int(stages["search"][0][-1])
+    finalists, scored = first.indices[:, None], int(stages["search"][0][-1])
 
-    if refinement := plan.refinement(dimensions):
+    if refinement := plan.refinement(problems.common):
         report("Refining", 1, 3)
-        if problems.common.system.years is not None:  # each design then costs a hundred years or more
-            refinement = refinement._replace(generations=refinement.generations // 2)
         second, sizes = _refine(problems, refinement, seeds, first)
-        stages["refine"] = (years + refinement.runs * np.cumsum(sizes), _best_curve(first, second))
-        years = int(stages["refine"][0][-1])
+        stages["refine"] = (scored + refinement.runs * np.cumsum(sizes), _best_curve(first, second))
+        scored = int(stages["refine"][0][-1])
         bests = jax.tree.map(lambda a, b: np.concatenate([a[:, None], b], 1), first[:2], second[:2])
         order = np.lexsort((bests[0].fitness, bests[0].violation), axis=1)
         finalists = np.take_along_axis(bests[1], order[..., None], 1)
 
     report("Checking in float64", 2, 3)
-    checked = check_in_float64(problems, finalists, improve=refinement is not None)
-    return Optimum(checked, years + checking_years(*finalists.shape[1:]), stages)
+    points = with_neighbours(problems, finalists, leaving_out=refinement is not None)
+    checked, width = in_float64(problems, points), points.shape[1]
+    # A user's constraint has units of its own, so the size of its violation does not tell what is a rounding.
+    was_feasible = (np.asarray(first.best.violation) == 0) & (system.goal is not None)
+    found = checked.picked(checked.best_columns()) if refinement else mended(checked, was_feasible)
+    best, more = with_simpler_plants(problems, found, width) if plan.tries_simpler else (found, 0)
+    if not is_rehearsal():
+        _refuse_undefined(problems, best)
+    years = np.broadcast_to((scored + width + more) * years_measured(system), problems.size)
+    return Optimum(best, years, stages, (best.point != found.point).any(1))
 
 
-def checked_method(optimizer: str | Factory, population: int, iterations: int) -> Method:
-    method = Method(
-        optimizer,
+def _fixed_optima(problems: Problems) -> Optimum:
+    """For problems with nothing to search."""
+    only = in_float64(problems, np.zeros((problems.size, 1, 0))).picked(np.zeros(problems.size, int))
+    if not is_rehearsal():
+        _refuse_undefined(problems, only)
+    years = np.full(problems.size, years_measured(problems.common.system))
+    return Optimum(only, years, {}, np.zeros(problems.size, bool))
+
+
+def _refuse_undefined(problems: Problems, best: Checked) -> None:
+    goal, rows = problems.common.system.goal, np.flatnonzero(~np.isfinite(best.metrics.violation))
+    if goal and len(rows):
+        _, design, metrics = best.at(rows[0])
+        system = problems.at(rows[0]).system
+        with jax.enable_x64(True):
+            values = goal.constraint_values(*jax.tree.map(jnp.asarray, (spelt_out(system, design), metrics)))
+        codes = [code for code in goal.constraints if not values[code.name] < np.inf]
+        code = (
+            goal.objective if goal.objective and not np.isfinite(metrics.objective) else (codes or goal.constraints)[0]
+        )
+        raise code.mistake("it gave NaN or infinity for every design tried", "Look for 0/0, or a root of a negative.")
+
+
+def checked_method(optimizer: str | Factory, population: int, iterations: int, scenario: Scenario) -> Method:
+    counts = (
+        len(scenario.space.names) or 1,
         whole_number("population", population, 1, LARGEST_POPULATION),
         whole_number("iterations", iterations, 1, MOST_ITERATIONS),
     )
-    method.build(1)
-    return method
+    if callable(optimizer):
+        return Method(checked_factory(optimizer, *counts), *counts[1:])
+    build(optimizer, *counts)
+    return Method(optimizer, *counts[1:])
 
 
 def checked_seed(seed: int) -> int:

@@ -8,8 +8,8 @@ import numpy as np
 from jax import Array
 
 from jaxgrid.engine.devices import map_rows
+from jaxgrid.model.conditions import Conditions, conditions
 from jaxgrid.model.metrics import measure
-from jaxgrid.model.resources import Conditions, conditions
 from jaxgrid.model.system import System
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import Space
@@ -29,29 +29,35 @@ class Problems(NamedTuple):
     """Problems of one structure. What they have in common, above all the series, is held once."""
 
     common: Problem
-    own: dict[int, np.ndarray]  # by leaf number, the values that differ, with one row for each problem
+    differing: dict[int, np.ndarray]  # by leaf number, the values that differ, with one row for each problem
     size: int
 
     @classmethod
     def of(cls, problems: Sequence[Problem]) -> "Problems":
         columns = zip(*(jax.tree.leaves(problem) for problem in problems), strict=True)
-        own = {
+        differing = {
             number: np.array(values)
             for number, values in enumerate(columns)
             if any(value is not values[0] and not np.array_equal(value, values[0]) for value in values)
         }
-        return cls(problems[0], own, len(problems))
+        return cls(problems[0], differing, len(problems))
 
     def take(self, rows: np.ndarray) -> "Problems":
         """Those rows, in that order, with repeats allowed. It compiles to the same code as the whole."""
-        return Problems(self.common, {number: values[rows] for number, values in self.own.items()}, len(rows))
+        return Problems(self.common, {number: values[rows] for number, values in self.differing.items()}, len(rows))
 
     def at(self, row: int) -> Problem:
-        return _completed(self.common, {number: values[row] for number, values in self.own.items()})
+        return _completed(self.common, {number: values[row] for number, values in self.differing.items()})
+
+    @property
+    def steps(self) -> np.ndarray:
+        """The last lattice index of each problem on each axis."""
+        steps = _completed(self.common, self.differing).space.axes.steps
+        return np.broadcast_to(steps, (self.size, len(self.common.space.names)))
 
     def map(self, function: Callable[..., Any], rows: Any, *static: Any) -> Any:
         """`function(*static, problem, row)` for each problem and its row of `rows`, over all devices."""
-        return map_rows(for_each, self.common, (self.own, rows), function, static)
+        return map_rows(for_each, self.common, (self.differing, rows), function, static)
 
 
 def measure_points(problem: Problem, indices: Array) -> Metrics:
@@ -66,7 +72,7 @@ def _measure_at(problem: Problem, year: Conditions, point: Array) -> Metrics:
 
 
 def for_each(function: Callable[..., Any], static: tuple[Any, ...], common: Problem, rows: Any) -> Any:
-    """`function(*static, problem, row)` over `rows`, which are the problems' own values and their rows."""
+    """`function(*static, problem, row)` over `rows`, which are the problems' differing values and their rows."""
 
     def one(row: Any) -> Any:
         return function(*static, _completed(common, row[0]), row[1])
@@ -74,6 +80,6 @@ def for_each(function: Callable[..., Any], static: tuple[Any, ...], common: Prob
     return jax.vmap(jax.jit(one))(rows)
 
 
-def _completed(common: Problem, own: dict[int, Any]) -> Problem:
+def _completed(common: Problem, differing: dict[int, Any]) -> Problem:
     leaves, structure = jax.tree.flatten(common)
-    return jax.tree.unflatten(structure, [own.get(number, leaf) for number, leaf in enumerate(leaves)])
+    return jax.tree.unflatten(structure, [differing.get(number, leaf) for number, leaf in enumerate(leaves)])

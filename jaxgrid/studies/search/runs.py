@@ -18,19 +18,31 @@ from jaxgrid.engine.chunks import even_width
 from jaxgrid.engine.compiling import Program, finished, is_rehearsal
 from jaxgrid.engine.cpu import TILE
 from jaxgrid.engine.devices import devices_for, evened, fetched, fewest_rows, spread
+from jaxgrid.engine.user_code import UserCode
 from jaxgrid.model.metrics import diesel_only, measure, years_of_work
-from jaxgrid.model.system import System
 from jaxgrid.optimizers import driver
-from jaxgrid.optimizers.base import Factory, Optimizer
+from jaxgrid.optimizers.base import Optimizer
 from jaxgrid.optimizers.driver import Best, Score
 from jaxgrid.optimizers.registry import build
 from jaxgrid.studies.search.problems import Problem, Problems, for_each, measure_points
+from jaxgrid.vocabulary.design import design_of
+
+SCALE_SAMPLE = 32
 
 
 class Method(NamedTuple):
-    optimizer: str | Factory
+    optimizer: str | UserCode
     population: int
     iterations: int
+
+    @property
+    def is_named(self) -> bool:
+        return isinstance(self.optimizer, str)
+
+    @property
+    def identity(self) -> str:
+        """A user's optimizer is known by the program it traces to, so that an edited one is another study."""
+        return self.optimizer if isinstance(self.optimizer, str) else self.optimizer.digest
 
     def build(self, dimensions: int) -> Optimizer:
         return build(self.optimizer, dimensions, self.population, self.iterations)
@@ -40,16 +52,16 @@ class Lead(NamedTuple):
     """What a run takes over from an earlier one of its problem."""
 
     best: Best  # the first agent starts here, if its fitness is finite
-    scale: Any  # of the penalty
+    scale: Array  # of the penalty
 
 
 class Outcome(NamedTuple):
     """One row for each run."""
 
     best: Best
-    indices: Any  # its lattice point
+    indices: np.ndarray  # its lattice point
     curve: Score
-    scale: Any  # of the penalty
+    scale: Array  # of the penalty
 
 
 @jax.tree_util.register_static
@@ -95,8 +107,10 @@ def run_searches(
     optimizer = method.build(len(problems.common.space.names))  # refuses a bad method even when its program is stored
     streams = np.zeros(len(seeds)) if streams is None else streams
     devices = devices_for(problems.size, 1)
-    own, rows = evened((problems.own, (np.asarray(seeds, np.uint32), np.asarray(streams, np.uint32), leads)), devices)
-    underway = Program(for_each, (_begin, (method,)), devices)(problems.common, (own, rows))
+    differing, rows = evened(
+        (problems.differing, (np.asarray(seeds, np.uint32), np.asarray(streams, np.uint32), leads)), devices
+    )
+    underway = Program(for_each, (_begin, (method,)), devices)(problems.common, (differing, rows))
 
     batches = underway.batches
     slicing = _slicing(problems, method, leads is not None, batches, devices)
@@ -105,7 +119,7 @@ def run_searches(
     advance = Program(_advance_each, (slicing,), devices * slicing.team, splits_rows=slicing.team == 1, haste=haste)
     curves = [Score(*underway.best[1:])] * batches.first_made
     for first in range(batches.first_made, max(batches.count, batches.first_made + 1), slicing.length):
-        underway, indices, curve = advance((problems.common, np.int32(first)), (own, underway))
+        underway, indices, curve = advance((problems.common, np.int32(first)), (differing, underway))
         finished(curves[-1:], queued=curve)
         curves.append(curve)
         if is_rehearsal():  # every slice is the same program
@@ -130,18 +144,18 @@ def _begin(method: Method, problem: Problem, row: tuple[Array, Array, Lead | Non
     key = jax.random.fold_in(jax.random.key(seed), stream)
     state = optimizer.init(jax.random.fold_in(key, 0))
     if lead is None:
-        scale = _penalty_scale(problem.system)
+        scale = _penalty_scale(problem)
     else:
         leader, scale = lead
         position = state.position.at[0].set(jnp.where(jnp.isfinite(leader.fitness), leader.position, state.position[0]))
         state = state._replace(position=position, fitness=state.fitness.at[0].set(leader.fitness))
     sizes = driver.batch_sizes(optimizer, method.iterations)
     # Only the named optimizers are known to meet the terms on which `resume` can start a run.
-    batches = Batches(sizes[0], sizes[-1], len(sizes), bool(optimizer.start) and not isinstance(method.optimizer, str))
+    batches = Batches(sizes[0], sizes[-1], len(sizes), bool(optimizer.start) and not method.is_named)
     best = driver.nothing_yet(len(problem.space.names))
     if batches.first_made:
         state, best = driver.started(optimizer, partial(_score, problem, scale, 1), state)
-    if not isinstance(method.optimizer, str):
+    if not method.is_named:
         state = driver.in_lasting_types(optimizer, state, best)
     return Underway(state, best, jax.random.key_data(key), scale, batches)
 
@@ -171,7 +185,7 @@ def _optimizer(method: Method, problem: Problem, is_led: bool) -> Optimizer:
     optimizer = method.build(len(problem.space.names))
     # As a jit, `ask` is traced once for the count of its candidates and for the slices.
     return optimizer._replace(
-        ask=jax.jit(optimizer.ask) if isinstance(method.optimizer, str) else optimizer.ask,
+        ask=jax.jit(optimizer.ask) if method.is_named else optimizer.ask,
         start=None if is_led else optimizer.start,
     )
 
@@ -189,7 +203,18 @@ def smooth_fitness(problem: Problem, scale: Array, position: Array) -> Array:
     return metrics.objective + scale * system.objective.penalty * metrics.violation
 
 
-def _penalty_scale(system: System) -> Array:
-    """The objective of diesel alone, so that the penalty suits any currency and size."""
-    objective = measure(*diesel_only(system)).objective
-    return jnp.where(objective > 0, objective, 1)
+def _penalty_scale(problem: Problem) -> Array:
+    """The objective of diesel alone, so that the penalty suits any currency and size.
+
+    A user's objective may be nothing for diesel, or negative. Its scale is twice its spread over a sample of designs.
+    """
+    system, space = problem
+    if system.goal is None or system.goal.objective is None:
+        scale = measure(*diesel_only(system, design_of({}))).objective
+    else:
+        positions = np.random.default_rng(0).random((SCALE_SAMPLE, len(space.names)))
+        positions[:2] = [[0], [1]]
+        objective = measure_points(problem, space.indices(jnp.asarray(positions))).objective
+        objective = jnp.where(jnp.isfinite(objective), objective, jnp.nan)
+        scale = 2 * (jnp.nanmax(objective) - jnp.nanmin(objective))
+    return jnp.where(scale > 0, scale, 1)

@@ -1,20 +1,19 @@
 """A design's money laid out for people: by component, year by year, and against diesel alone."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from jaxgrid.model.economics import COMPONENTS, WHOLE, Costs
+from jaxgrid.model.economics import WHOLE, Costs
 from jaxgrid.model.system import System
 from jaxgrid.vocabulary.metrics import Metrics
 
 KINDS = ("capital", "replacement", "salvage", "om", "fuel", "emissions")
 
 
-def cost_table(costs: Costs, metrics: Metrics) -> dict[str, Any]:
+def cost_table(system: System, costs: Costs, metrics: Metrics) -> dict[str, np.ndarray]:
     """Yearly costs by component and kind, which sum to `asc`. "other" is the fixed capital."""
-    names = np.array([*COMPONENTS, "other"])
+    names = np.array([*(component.name for component in system.components), "other"])
     fixed = metrics.acc - costs.capital.sum()
     columns = {kind: np.append(getattr(costs, kind), 0.0) + 0.0 for kind in KINDS[:4]}
     columns["capital"][-1] = fixed if fixed > 1e-12 * metrics.acc else 0.0
@@ -25,7 +24,7 @@ def cost_table(costs: Costs, metrics: Metrics) -> dict[str, Any]:
     return {"component": names, **columns, "total": sum(columns.values()), "life_years": life_years}
 
 
-def cash_flow(system: System, costs: Costs, metrics: Metrics) -> dict[str, Any]:
+def cash_flow(system: System, costs: Costs, metrics: Metrics) -> dict[str, np.ndarray]:
     """Undiscounted payments from year 0. A replacement is entered in the year in which it falls due."""
     money = system.economics
     years = int(money.project_years)
@@ -33,13 +32,13 @@ def cash_flow(system: System, costs: Costs, metrics: Metrics) -> dict[str, Any]:
     columns = {kind: np.zeros(years + 1) for kind in KINDS}
     columns["capital"][0] = costs.investment.sum() + money.fixed_capital
     columns["om"][1:], columns["fuel"][1:], columns["emissions"][1:] = metrics.aom, metrics.afc, metrics.aec
-    for name, investment, life_years in zip(COMPONENTS, costs.investment, costs.life_years, strict=True):
-        price = investment * getattr(system, name).price.replacement_ratio
+    for component, investment, life_years in zip(system.components, costs.investment, costs.life_years, strict=True):
+        price = investment * component.price.replacement_ratio
         count = max(math.ceil(years / life_years - WHOLE) - 1, 0)
         columns["replacement"][1:] += price * np.diff(np.minimum(np.floor(year / life_years + WHOLE), count))
         if money.salvage and not money.sinking_fund:
             columns["salvage"][-1] -= price * max(count + 1 - years / life_years, 0)
-    return {"year": year, **columns, "total": sum(columns.values())}
+    return {"year": year, **columns, "total": np.sum(list(columns.values()), axis=0)}
 
 
 def payback_years(savings: np.ndarray) -> float | None:

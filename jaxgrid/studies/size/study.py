@@ -7,24 +7,26 @@ import numpy as np
 
 from jaxgrid.engine.compiling import rehearsal
 from jaxgrid.errors import InputError
-from jaxgrid.model.design import SIZES
-from jaxgrid.model.plant import load_following
+from jaxgrid.model.goal import Criterion
+from jaxgrid.model.strategies.custom import Strategy
+from jaxgrid.model.strategies.set_points import load_following
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.registry import name_of
-from jaxgrid.results.design import DesignResult
-from jaxgrid.scenario.describe import describe
+from jaxgrid.results.design import Alternative, DesignResult, LimitCost, SearchRecord
+from jaxgrid.scenario.custom import Constraints
 from jaxgrid.scenario.scenario import Scenario, require_scenario
-from jaxgrid.scenario.space import Space, scenario_key
 from jaxgrid.studies.conclusion import new_result
+from jaxgrid.studies.designs import single_design
+from jaxgrid.studies.preparation import prepared
+from jaxgrid.studies.search.edges import edge_warnings
 from jaxgrid.studies.search.float64_check import Checked
-from jaxgrid.studies.search.optimum import Optimum, Plan, Progress, checked_seed, find_optimum
-from jaxgrid.studies.simulate.study import examine, run_in_detail
-from jaxgrid.studies.size.robust import robust_summary, robust_warnings, survival_warnings
-from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design
-from jaxgrid.vocabulary.metrics import OPEN_LIMITS
-from jaxgrid.vocabulary.values import given_fields
+from jaxgrid.studies.search.optimum import Optimum, Plan, Progress, checked_method, checked_seed, find_optimum
+from jaxgrid.studies.simulate.detail import Columns
+from jaxgrid.studies.simulate.study import assessed, beside_diesel
+from jaxgrid.studies.size.conflicts import conflicting, lifted_limit, with_limit
+from jaxgrid.studies.size.robust import robust_check, robust_warnings, survival_warnings
+from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, scenario_key
 
-EDGE = 0.005  # a size this close to the top of its range, as a share of the range, is on its edge
 EASED_BY = 0.01  # reliability limits are eased by this much; lifted, they would let nothing be built
 
 
@@ -40,76 +42,100 @@ def size(
     search_dispatch: bool = False,
     limit_costs: bool = False,
     robust: float | None = None,
+    objective: Criterion | None = None,
+    constraints: Constraints = (),
+    strategy: Strategy | None = None,
     progress: Progress | None = None,
 ) -> DesignResult:
-    """The design of least objective that meets the limits. If none does, the nearest, with `feasible` False.
+    """Search for the design of least objective that meets the limits.
 
-    optimizer: a name, or a function of (dimensions, population, iterations) that returns an `Optimizer`.
-    refine: follow it with differential evolution, for as long as `effort` says: "quick", "standard" or "thorough".
-    search_dispatch: search the three dispatch settings too, and report the saving against load following.
-    limit_costs: size again without each limit, to report what it costs.
-    robust: meet the limits in this share of years, at the least expected objective. It sets
-        `limits.min_share_of_years`.
-    progress: called with (what is under way, work done, work in all).
+    Args:
+        scenario: The site, prices, limits and the ranges to search.
+        seed: The same seed gives the same design.
+        optimizer: A name, or a function of (dimensions, population, iterations) that returns an `Optimizer`.
+        population: The optimizer's agents.
+        iterations: Its iterations.
+        refine: Follow it with differential evolution.
+        effort: How long to refine for: "quick", "standard" or "thorough".
+        search_dispatch: Search the three dispatch settings too, and report the saving against load following.
+        limit_costs: Size again with each limit eased, to report what it costs.
+        robust: Meet the limits in this share of years, from 0 to 1, at the least expected objective. It sets
+            `limits.min_share_of_years`.
+        objective: A JAX function of one design and its metrics, to minimise in place of the scenario's objective.
+        constraints: Such functions, in a list or by name. Each holds at or below 0, beside the scenario's limits.
+        strategy: Your own dispatch. Its settings that have a range are searched with the sizes.
+        progress: Called with what is under way, the work done and the work in all.
+
+    Returns:
+        The best design found. If none meets the limits it is the nearest, with `feasible` False and the limits that
+        cannot be met together in `conflicts`.
+
+    Example:
+        >>> def within_the_roof(design, metrics):
+        ...     return design.pv_kw / 60 - 1
+        >>> result = jaxgrid.size(jaxgrid.load_scenario("ras-ghareb"), constraints=[within_the_roof], refine=False)
+        >>> result.feasible, result.design.pv_kw <= 60
+        (True, True)
     """
-    require_scenario(scenario)
-    plan, seed = Plan.of(optimizer, population, iterations, refine, effort), checked_seed(seed)
+    scenario, seed = require_scenario(scenario), checked_seed(seed)
+    if robust is not None:
+        scenario = scenario.with_overrides({"limits.min_share_of_years": robust})
+    if search_dispatch:
+        scenario = with_dispatch_searched(scenario, strategy)
+    scenario = prepared(scenario, strategy, objective, constraints)
+    plan = Plan.of(checked_method(optimizer, population, iterations, scenario), refine, effort)
     runs: list[Optimum] = []
 
     def solve(scenario: Scenario, label: str = "") -> Checked:
         told = progress and (lambda stage, done, total: progress(stage + label, done, total))
-        run = find_optimum(scenario, plan, seed, told)
-        years = scenario.system.years
-        runs.append(run if years is None else run._replace(years=run.years * len(years.assured_share)))
-        return run.checked.at(0)
+        runs.append(find_optimum(scenario, plan, seed, told))
+        return runs[-1].checked.at(0)
 
-    if robust is not None:
-        scenario = scenario.with_overrides({"limits.min_share_of_years": robust})
-    if search_dispatch:
-        scenario = with_dispatch_searched(scenario)
     with rehearsal():
-        run_in_detail(scenario.system, find_optimum(scenario, plan, seed).checked.at(0).design)
-        describe(scenario)
-    best, extras = solve(scenario), {}
+        outline = find_optimum(scenario, plan, seed).checked.at(0).design
+        beside_diesel(scenario.system, single_design(scenario, outline))
+    best, extras = solve(scenario), dict[str, object]()
     if search_dispatch:
         following = solve(scenario.with_overrides({"dispatch": None}), " with load following")
-        best = min(best, following, key=_rank)
-        extras["load_following"] = _alternative(following) | {"saving_share": _saving(best, following)}
-    design = _following(scenario, best.design) if search_dispatch else best.design
-    summary, tables = examine(scenario, design)
-    warnings = summary["warnings"] + edge_warnings(scenario.space, design) + survival_warnings(scenario, summary)
+        extras["load_following"] = _alternative(
+            scenario, following, _saving(min(best, following, key=_rank), following)
+        )
+        if _rank(following) < _rank(best):  # spelt out, since the scenario's own settings would otherwise apply
+            best = following._replace(design=replace(following.design, **load_following(scenario.system)._asdict()))
+    found = assessed(scenario, best.design)
+    warnings = found.warnings + edge_warnings(scenario.space, found.design) + survival_warnings(scenario, found)
+    if found.broken:
+        extras["conflicts"] = conflicting(scenario, found, solve)
     if scenario.system.years is not None:
-        one_year = solve(_with_limit(scenario, "min_share_of_years", None), " on one year")
-        summary["robust"] = robust_summary(scenario, design, one_year.design, progress)
-        warnings += robust_warnings(scenario, summary)
+        one_year = solve(_on_one_year(scenario), " on one year")
+        extras["robust"] = check = robust_check(
+            scenario, found.design, single_design(scenario, one_year.design), progress
+        )
+        warnings += robust_warnings(scenario, found, check)
     if limit_costs:
-        extras["limit_costs"] = {}
-        for key, limit in summary["limits"].items():
-            eased = _eased(key, limit["limit"])
-            without = min(solve(_with_limit(scenario, key, eased), f" without {key}"), best, key=_rank)
-            extras["limit_costs"][key] = _alternative(without) | {
-                "eased_to": eased,
-                "saving_share": _saving(without, best),
-            }
+        extras["limit_costs"] = costs = dict[str, LimitCost]()
+        for key, limit in found.limits.items():
+            eased = _eased(scenario, key, limit.limit)
+            without = min(solve(with_limit(scenario, key, eased), f" without {key}"), best, key=_rank)
+            costs[key] = LimitCost(**vars(_alternative(scenario, without, _saving(without, best))), eased_to=eased)
 
-    options = {
-        "optimizer": name_of(optimizer),
-        "population": population,
-        "iterations": iterations,
-        "seed": seed,
-        "refine": refine,
-        "effort": plan.effort,
-    }
-    summary |= extras | {
-        "search": options | {"years_simulated": sum(run.years for run in runs)},
-        "warnings": warnings,
-    }
+    years = sum(int(run.years[0]) for run in runs)
+    search = SearchRecord(name_of(optimizer), population, iterations, seed, refine, plan.effort, years)
+    options = {name: value for name, value in vars(search).items() if name != "years_simulated"}
     options |= {"search_dispatch": search_dispatch, "limit_costs": limit_costs}
-    return new_result(DesignResult, "size", scenario, summary, options, tables | _convergence(runs[0]))
+    summary = found.summary | extras | {"search": search, "warnings": warnings}
+    return new_result(
+        DesignResult, "size", scenario, summary, options, found.tables | _convergence(runs[0]), found.year
+    )
 
 
-def with_dispatch_searched(scenario: Scenario) -> Scenario:
+def with_dispatch_searched(scenario: Scenario, strategy: Strategy | None = None) -> Scenario:
     """Give each dispatch setting its whole range, unless the scenario gives it one."""
+    if strategy is not None:
+        raise InputError(
+            "search_dispatch: it searches the built-in settings, which your own strategy does not use. "
+            "Leave it out: the strategy's settings that have a range are searched anyway."
+        )
     battery = scenario.settings.battery
     if battery is None or scenario.settings.generator is None:
         raise InputError(
@@ -123,62 +149,41 @@ def with_dispatch_searched(scenario: Scenario) -> Scenario:
     )
 
 
-def edge_warnings(space: Space, design: Design) -> list[str]:
-    warnings = []
-    for name, low, high, numerator, denominator, *_ in zip(space.names, *space.axes, strict=True):
-        gap = high - getattr(design, name)
-        if name in SIZES.values() and (gap <= EDGE * (high - low) or gap < 0.999 * numerator / denominator):
-            warnings.append(
-                f"{scenario_key(name)} ended at {getattr(design, name):g}, the top of its range [{low:g}, {high:g}]. "
-                "A larger size may be better: raise the range."
-            )
-    return warnings
+def _on_one_year(scenario: Scenario) -> Scenario:
+    return with_limit(scenario, "min_share_of_years", None)
 
 
-def _following(scenario: Scenario, design: Design) -> Design:
-    """Spell out load following, where the scenario's own dispatch settings would otherwise apply."""
-    if design.charge_fraction is not None:
-        return design
-    return replace(design, **load_following(scenario.system)._asdict())
-
-
-def _eased(key: str, limit: float) -> float | None:
-    return min(limit + EASED_BY, 1.0) if key in {"max_lpsp", "max_capacity_shortage"} else OPEN_LIMITS.get(key)
-
-
-def _with_limit(scenario: Scenario, key: str, limit: float | None) -> Scenario:
-    keys = (key, "survival_hours") if key == "min_survival" else (key,)
-    return scenario.with_overrides({f"limits.{name}": limit for name in keys})
+def _eased(scenario: Scenario, key: str, limit: float) -> float | None:
+    return min(limit + EASED_BY, 1.0) if key in {"max_lpsp", "max_capacity_shortage"} else lifted_limit(scenario, key)
 
 
 def _rank(found: Checked) -> tuple[float, float]:
     return found.metrics.violation, found.metrics.objective
 
 
-def _alternative(found: Checked) -> dict[str, Any]:
-    design, metrics = given_fields(found.design), found.metrics
-    return {"design": design, "objective": metrics.objective, "asc": metrics.asc, "feasible": metrics.violation == 0}
+def _alternative(scenario: Scenario, found: Checked, saving_share: float | None) -> Alternative:
+    design, metrics = single_design(scenario, found.design), found.metrics
+    return Alternative(design, metrics.objective, metrics.asc, metrics.violation == 0, saving_share)
 
 
 def _saving(better: Checked, worse: Checked) -> float | None:
     """As a share of the worse objective. None unless both are feasible."""
-    comparable = better.metrics.violation == worse.metrics.violation == 0 and worse.metrics.objective > 0
-    return 1 - better.metrics.objective / worse.metrics.objective if comparable else None
+    if better.metrics.violation or worse.metrics.violation or not worse.metrics.objective:
+        return None
+    return (worse.metrics.objective - better.metrics.objective) / abs(worse.metrics.objective)
 
 
-def _convergence(optimum: Optimum) -> dict[str, Any]:
+def _convergence(optimum: Optimum) -> dict[str, Columns]:
+    stages: dict[str, tuple[Any, ...]]
+    stages = {name: (scored, *(leaf[0] for leaf in curve)) for name, (scored, curve) in optimum.stages.items()}
+    if not stages:
+        return {}
+    if optimum.is_simpler[0]:
+        scored, metrics = list(stages.values())[-1][0], optimum.checked.metrics
+        stages["simpler"] = (scored[-1:] + 1, metrics.objective[:1], metrics.violation[:1])
     parts = [
-        (
-            np.full(len(years), stage),
-            years,
-            np.where(curve.violation[0] > 0, np.nan, curve.fitness[0]),
-            curve.violation[0],
-        )
-        for stage, (years, curve) in optimum.stages.items()
+        (np.full(len(scored), name), scored, np.where(violation > 0, np.nan, fitness), violation)
+        for name, (scored, fitness, violation) in stages.items()
     ]
-    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
-    return (
-        {"convergence": dict(zip(("stage", "evaluations", "objective", "violation"), columns, strict=True))}
-        if parts
-        else {}
-    )
+    columns = map(np.concatenate, zip(*parts, strict=True))
+    return {"convergence": dict(zip(("stage", "evaluations", "objective", "violation"), columns, strict=True))}

@@ -9,16 +9,15 @@ from jax import Array
 
 from jaxgrid.engine.devices import call_once
 from jaxgrid.inputs.schema.resilience import Ageing
-from jaxgrid.model.economics import COMPONENTS, WHOLE, Costs, capital_recovery, component_costs, renewal_factors
+from jaxgrid.model.conditions import conditions
+from jaxgrid.model.economics import WHOLE, Costs, capital_recovery, component_costs, renewal_factors
 from jaxgrid.model.metrics import summarize, violations, with_survival
-from jaxgrid.model.resources import conditions
 from jaxgrid.model.system import System
 from jaxgrid.model.year import trace_year
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import Metrics
 
-PV, BATTERY = COMPONENTS.index("pv"), COMPONENTS.index("battery")
 FIGURES = ("lpsp", "capacity_shortage", "renewable_fraction", "excess_ratio", "fuel_litres", "co2_kg", "unmet_kwh")
 
 
@@ -41,15 +40,15 @@ class Lived(NamedTuple):
 class Wear:
     """How much of its life each component has used. The battery's also ends when it has faded to `end_of_life`."""
 
-    def __init__(self) -> None:
-        self.used = np.zeros((2, len(COMPONENTS)))  # of its rated life, and of the fade allowed
-        self.installed = np.zeros(len(COMPONENTS))  # years into the project
-        self.replaced = np.zeros(len(COMPONENTS))
+    def __init__(self, count: int) -> None:
+        self.used = np.zeros((2, count))  # of its rated life, and of the fade allowed
+        self.installed = np.zeros(count)  # years into the project
+        self.replaced = np.zeros(count)
 
     def pass_year(self, start: int, rates: np.ndarray, last: bool) -> list[tuple[float, int]]:
         """Use up `rates` over a year. Gives the time and the component of each replacement in it."""
         events = []
-        for part in range(len(COMPONENTS)):
+        for part in range(len(self.installed)):
             used, rate, left = self.used[:, part], rates[:, part], 1.0
             # A life that ends with the project is not renewed.
             while (due := np.min((1 - used[rate > 0]) / rate[rate > 0])) <= left + (-WHOLE if last else WHOLE):
@@ -68,20 +67,22 @@ def life_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict
     """Its summary and tables. Every year has the scenario's own weather."""
     system, ageing = scenario.system._replace(years=None), scenario.settings.ageing
     years, allowed_fade = scenario.settings.economics.project_years, 1 - ageing.end_of_life
-    wear, rows, replacements = Wear(), [], []
+    names = [component.name for component in system.components]
+    pv, battery = names.index("pv"), names.index("battery")
+    wear, rows, replacements = Wear(len(names)), [], []
     for start in range(years):
         age = Age(
             load=(1 + ageing.load_growth) ** start,
-            pv=float((1 - ageing.pv_degradation) ** (start - wear.installed[PV])),
-            battery=float(1 - allowed_fade * wear.used[1, BATTERY]),
+            pv=float((1 - ageing.pv_degradation) ** (start - wear.installed[pv])),
+            battery=float(1 - allowed_fade * wear.used[1, battery]),
         )
         lived = call_once(_live, system, age, design)
         cycles = weighted_cycles(lived.soc, ageing.depth_exponent)
-        rates = np.array([1 / lived.costs.life_years, np.zeros(len(COMPONENTS))])
-        rates[1, BATTERY] = _fade(ageing, cycles) / allowed_fade if design.battery_kwh else 0
-        prices = lived.costs.investment * [getattr(system, name).price.replacement_ratio for name in COMPONENTS]
+        rates = np.array([1 / lived.costs.life_years, np.zeros(len(names))])
+        rates[1, battery] = _fade(ageing, cycles) / allowed_fade if design.battery_kwh else 0
+        prices = lived.costs.investment * [component.price.replacement_ratio for component in system.components]
         due = [
-            {"component": COMPONENTS[part], "after_years": time, "cost": prices[part]}
+            {"component": names[part], "after_years": time, "cost": prices[part]}
             for time, part in wear.pass_year(start, rates, last=start == years - 1)
             if lived.costs.investment[part]
         ]
@@ -124,11 +125,11 @@ def _fade(ageing: Ageing, cycles: float) -> float:
 def _live(system: System, age: Age, design: Design) -> Lived:
     """The aged design runs, and the design as bought is paid for."""
     year = conditions(system)
-    year = year._replace(load_kw=age.load * year.load_kw, pv_per_kw=age.pv * year.pv_per_kw)
+    year = year._replace(load_kw=age.load * year.load_kw, per_kw=year.per_kw | {"pv": age.pv * year.per_kw["pv"]})
     aged = replace(design, battery_kwh=age.battery * design.battery_kwh)
     totals, states, *_ = trace_year(system, aged, year)
     metrics = with_survival(system, aged, year, summarize(system, design, year, totals))
-    soc = states.stored_kwh / jnp.where(aged.battery_kwh > 0, aged.battery_kwh, 1)
+    soc = states["battery"] / jnp.where(aged.battery_kwh > 0, aged.battery_kwh, 1)
     costs = component_costs(system, design, totals)
     return Lived(metrics, violations(system, metrics.to_dict()), costs, year.load_kw.sum() * system.step_hours, soc)
 

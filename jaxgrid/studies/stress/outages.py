@@ -6,8 +6,8 @@ import numpy as np
 
 from jaxgrid.engine.devices import call_once
 from jaxgrid.inputs.schema.resilience import SURVIVAL_HOURS
+from jaxgrid.model.conditions import conditions
 from jaxgrid.model.outage import Rides, ride_out
-from jaxgrid.model.resources import conditions
 from jaxgrid.model.system import Outage, System
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import build_outage

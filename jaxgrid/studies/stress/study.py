@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from jaxgrid.errors import InputError, suggest
+from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.results.stress import StressResult
 from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.scenario.system import real_years
 from jaxgrid.studies.conclusion import new_result
+from jaxgrid.studies.designs import single_design
+from jaxgrid.studies.preparation import prepared
 from jaxgrid.studies.search.optimum import Progress
-from jaxgrid.studies.simulate.study import examine, single_design
+from jaxgrid.studies.simulate.study import assessed
 from jaxgrid.studies.size.robust import few_years_warnings
 from jaxgrid.studies.size.study import size
 from jaxgrid.studies.stress.ageing import life_study
@@ -18,7 +21,7 @@ from jaxgrid.studies.stress.sampled_years import years_study
 from jaxgrid.vocabulary.design import Design
 
 PARTS = {"outage": "Running outages", "years": "Preparing the years", "life": "Ageing"}
-DESIGN_KEYS = ("design", "metrics", "feasible", "limits", "units")
+DESIGN_KEYS = ("design", "unset", "metrics", "feasible", "limits", "units", "conflicts")
 
 
 def stress(
@@ -32,17 +35,34 @@ def stress(
     tank_litres: float | None = None,
     years: int | None = None,
     seed: int | None = None,
+    strategy: Strategy | None = None,
     progress: Progress | None = None,
 ) -> StressResult:
     """Put a design through outages, uncertain years and the project's life, in float64.
 
-    design: by default the one that `size` finds.
-    parts: any of "outage", "years" and "life".
-    hours, lose, critical_share, tank_litres: short for the keys of [outage].
-    years, seed: short for those keys of [uncertainty].
-    progress: called with (what is under way, work done, work in all).
+    Args:
+        scenario: The site, prices and limits.
+        design: One design. By default it is the one that `size` finds.
+        parts: Any of "outage", "years" and "life".
+        hours: The longest outage, in hours. It sets `outage.hours`.
+        lose: What an outage takes, such as "generator" or ["pv", "wind"]. It sets `outage.lose`.
+        critical_share: The share of the load to serve in an outage, from 0 to 1. It sets `outage.critical_share`.
+        tank_litres: The fuel in store as an outage begins, in litres. It sets `outage.tank_litres`.
+        years: How many years to sample. It sets `uncertainty.years`.
+        seed: The same seed gives the same sampled years. It sets `uncertainty.seed`.
+        strategy: Your own dispatch, in place of the scenario's.
+        progress: Called with what is under way, the work done and the work in all.
+
+    Returns:
+        The design's figures, and those of each part that was run.
+
+    Example:
+        >>> scenario, design = jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(100, 0, 400, 48)
+        >>> result = jaxgrid.stress(scenario, design, parts="outage", hours=24)
+        >>> len(result.table("survival"))
+        24
     """
-    require_scenario(scenario)
+    scenario = require_scenario(scenario)
     parts = _checked_parts(parts)
     short = {
         "outage.hours": hours,
@@ -53,6 +73,7 @@ def stress(
         "uncertainty.seed": seed,
     }
     scenario = scenario.with_overrides({key: value for key, value in short.items() if value is not None})
+    scenario = prepared(scenario, strategy)
     sized = design is None and bool(scenario.space.names)
     if sized:
         found = size(scenario, progress=progress)
@@ -60,10 +81,10 @@ def stress(
         warnings = known["warnings"][len(scenario.warnings) :]
     else:
         design = design or scenario.space.fixed
-        known, warnings = examine(scenario, design)[0], []
+        known, warnings = assessed(scenario, design).summary, []
     design = single_design(scenario, design)
 
-    summary: dict[str, Any] = {key: known[key] for key in DESIGN_KEYS} | {"sized": sized}
+    summary: dict[str, Any] = {key: known[key] for key in DESIGN_KEYS if key in known} | {"sized": sized}
     tables: dict[str, Any] = {}
     for done, part in enumerate(parts):
         if progress:

@@ -3,23 +3,22 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache
 from numbers import Real
-from typing import Any, Literal, NamedTuple, get_args, get_origin
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jaxgrid.errors import InputError, suggest
-from jaxgrid.inputs.document import known_keys
-from jaxgrid.model.design import SIZES
+from jaxgrid.inputs.schema.keys import all_keys, number_kind, numeric_keys
+from jaxgrid.scenario.parameters import NEEDED_LIMITS
 from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.scenario.space import ranges, scenario_key
+from jaxgrid.scenario.space import ranges
 from jaxgrid.studies.execution.batch import MOST_ROWS
-from jaxgrid.vocabulary.design import DISPATCH_SETTINGS
+from jaxgrid.vocabulary.components import KINDS, SIZES
+from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, scenario_key
 
 PRESETS = ("paper",)
-DESIGN_KEYS = {scenario_key(name): name for name in (*SIZES.values(), *DISPATCH_SETTINGS)}
-USED_BY = {"outage": "min_survival", "uncertainty": "min_share_of_years"}  # outside stress, only by these limits
+DESIGN_KEYS = {scenario_key(name): name for name in (*SIZES, *DISPATCH_SETTINGS)}
 FORMS = "Write 1,2,3 or LOW:HIGH:COUNT, with numbers or with changes such as -10% and +10%."
 
 
@@ -78,7 +77,7 @@ def base_value(scenario: Scenario, key: str) -> Any:
 def value_at(key: str, level: Level, base: Any) -> Any:
     """What to set the key to. A change to a searched range moves its upper end."""
     if not level.is_change:
-        return int(level.number) if _kind(key) is int and level.number.is_integer() else level.number
+        return int(level.number) if number_kind(key) is int and level.number.is_integer() else level.number
     top = base[1] if isinstance(base, list) else base
     if not isinstance(top, Real) or not 0 < abs(float(top)) < math.inf:
         state = "unset" if top is None else top
@@ -86,7 +85,7 @@ def value_at(key: str, level: Level, base: Any) -> Any:
             f"vary {key}: it is {state} here, so a percent change does nothing. Give the values themselves."
         )
     changed = _rounded(float(top) * (1 + level.number / 100)) if level.number else top
-    return [base[0], changed] if isinstance(base, list) else round(changed) if _kind(key) is int else changed
+    return [base[0], changed] if isinstance(base, list) else round(changed) if number_kind(key) is int else changed
 
 
 def _paper_factors(scenario: Scenario) -> dict[str, str]:
@@ -96,10 +95,10 @@ def _paper_factors(scenario: Scenario) -> dict[str, str]:
         "load.scale": ("+5%:+25%:5", True),
         "weather.wind_scale": (
             "-25%,-20%,-15%,-10%,-5%,+5%,+10%,+15%,+20%,+25%",
-            tops["wind_kw"] and scenario.site.wind_output is None,
+            tops.get("wind_kw") and scenario.site.wind_output is None,
         ),
-        "weather.irradiance_scale": ("-25%:-5%:5", tops["pv_kw"]),
-        "generator.size_kw": ("-25%:-5%:5", tops["generator_kw"]),
+        "weather.irradiance_scale": ("-25%:-5%:5", tops.get("pv_kw")),
+        "generator.size_kw": ("-25%:-5%:5", tops.get("generator_kw")),
         "objective.cost_weight/objective.co2_weight": (
             "0.5/0.5,0.6/0.4,0.7/0.3",
             scenario.settings.objective.minimize == "cost",
@@ -143,14 +142,18 @@ def _factor(scenario: Scenario, name: Any, values: Any) -> Factor:
 
 
 def _check_key(scenario: Scenario, key: str) -> None:
-    if key not in _known_keys():
-        raise InputError(f"vary: {key} is not a scenario key. {suggest(key, filter(_kind, _known_keys()))}")
-    if _kind(key) is None:
+    if key not in all_keys():
+        raise InputError(f"vary: {key} is not a scenario key. {suggest(key, numeric_keys())}")
+    if number_kind(key) is None:
         raise InputError(f"vary: {key} is not a number. Run one sweep for each of its values, with --set.")
-    if (table := key.split(".")[0]) in SIZES and getattr(scenario.settings, table) is None:
+    if (table := key.split(".")[0]) in KINDS and getattr(scenario.settings, table) is None:
         raise InputError(f"vary {key}: {scenario.origin} has no [{table}] table. Add it, or vary another key.")
-    if table == "ageing" or (table in USED_BY and getattr(scenario.settings.limits, USED_BY[table]) is None):
-        limit = f"Set limits.{USED_BY[table]}, or run" if table in USED_BY else "Run"
+    if table == "dispatch" and scenario.system.strategy:
+        raise InputError(f"vary {key}: it has no effect on your own strategy. Vary another key.")
+    if table == "ageing" or (
+        table in NEEDED_LIMITS and getattr(scenario.settings.limits, NEEDED_LIMITS[table]) is None
+    ):
+        limit = f"Set limits.{NEEDED_LIMITS[table]}, or run" if table in NEEDED_LIMITS else "Run"
         raise InputError(f"vary {key}: it has no effect on sizing here. {limit} jaxgrid stress for each value.")
 
 
@@ -182,7 +185,7 @@ def _along(keys: tuple[str, ...], ends: list[Any], share: float, *, sampled: boo
 
 def _between(key: str, low: Level, high: Level, share: float, sampled: bool) -> Level:
     width = high.number - low.number
-    if sampled and _kind(key) is int and not low.is_change:  # each whole number gets an equal share
+    if sampled and number_kind(key) is int and not low.is_change:  # each whole number gets an equal share
         return Level(float(math.ceil(min(low.number, high.number)) + math.floor(share * (math.floor(abs(width)) + 1))))
     number = low.number + share * width
     return Level(0.0 if abs(number) < 1e-12 * abs(width) else _rounded(number), low.is_change)
@@ -191,20 +194,3 @@ def _between(key: str, low: Level, high: Level, share: float, sampled: bool) -> 
 def _rounded(number: float) -> float:
     """1.2 times 1.1 is 1.32, and not the float beside it."""
     return float(f"{number:.12g}")
-
-
-_known_keys = cache(known_keys)
-
-
-@cache
-def _kind(key: str) -> type | None:
-    """float or int for a numeric key, else None."""
-
-    def kinds(annotation: Any) -> set[Any]:
-        if get_origin(annotation) is Literal:
-            return set(map(type, get_args(annotation)))
-        inner = () if get_origin(annotation) is tuple else get_args(annotation)
-        return set().union(*map(kinds, inner)) if inner else {annotation} if isinstance(annotation, type) else set()
-
-    found = kinds(_known_keys()[key].annotation)
-    return next((kind for kind in (float, int) if kind in found), None)

@@ -14,7 +14,7 @@ import numpy as np
 
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.assemble import read_site, site_key
-from jaxgrid.inputs.document import overridden, validated
+from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.site import Site
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.execution.batch import MOST_ROWS
@@ -94,12 +94,16 @@ def grouped(scenario: Scenario, points: list[Point], progress: Progress) -> list
     numbers: dict[Hashable, list[int]] = defaultdict(list)
     blocks: dict[Hashable, list[Problems]] = defaultdict(list)
     waiting: dict[Hashable, list[Problem]] = defaultdict(list)
-    for number, own in enumerate(_scenarios(scenario, points)):
+    for number, changed in enumerate(_scenarios(scenario, points)):
         if number % BLOCK == 0 and len(points) > 10 * BLOCK:
             progress("Checking the points", number, len(points))
-        problem = Problem.of(own)
+        problem = Problem.of(changed)
         leaves, structure = jax.tree.flatten(problem)
-        key: Hashable = (id(own.site), structure, *(leaf.shape for leaf in leaves if isinstance(leaf, np.ndarray)))
+        key: Hashable = (
+            site_key(changed.settings),
+            structure,
+            *(leaf.shape for leaf in leaves if isinstance(leaf, np.ndarray)),
+        )
         numbers[key].append(number)
         waiting[key].append(problem)
         if len(waiting[key]) == BLOCK:
@@ -118,17 +122,19 @@ def check_ends(scenario: Scenario, factors: list[Factor]) -> None:
 
 def _scenarios(scenario: Scenario, points: list[Point]) -> Iterator[Scenario]:
     """As `with_overrides` gives them, except that each different site is read once, in whatever order they come."""
-    document, sites = scenario.document, {site_key(scenario.settings): _sharing(scenario.site, scenario.site)}
+    sites = {site_key(scenario.settings): _sharing(scenario.site, scenario.site)}
+
+    def site_for(settings: Settings) -> Site:
+        if (key := site_key(settings)) not in sites:
+            _check_room(len(sites), scenario.site)
+            sites[key] = _sharing(read_site(settings, scenario.recipe.series), scenario.site)
+        return sites[key]
+
     if (wind := scenario.settings.wind) and wind.power_curve:  # else its file would be read at every point
-        document = overridden(document, {"wind.power_curve": wind.power_curve})
+        scenario = scenario.changed({"wind.power_curve": wind.power_curve}, site_for)
     for point in points:
         try:
-            changed = overridden(document, point.overrides)
-            settings = validated(changed, scenario.origin)
-            if (key := site_key(settings)) not in sites:
-                _check_room(len(sites), scenario.site)
-                sites[key] = _sharing(read_site(settings, scenario.series), scenario.site)
-            yield replace(scenario, document=changed, settings=settings, site=sites[key]).checked()
+            yield scenario.changed(point.overrides, site_for)
         except InputError as error:
             where = ", ".join(f"{key} = {value}" for key, value in point.overrides.items())
             raise InputError(f"at {where}: {error}") from None
@@ -152,14 +158,16 @@ def _sharing(site: Site, base: Site) -> Site:
 def _joined(blocks: list[Problems]) -> Problems:
     """As `Problems.of` over all their problems."""
     firsts = [jax.tree.leaves(block.common) for block in blocks]
-    differing = set(Problems.of([block.common for block in blocks]).own).union(*(block.own for block in blocks))
-    own = {
+    differing = set(Problems.of([block.common for block in blocks]).differing).union(
+        *(block.differing for block in blocks)
+    )
+    values = {
         number: np.concatenate(
             [
-                block.own.get(number, np.repeat([leaves[number]], block.size, 0))
+                block.differing.get(number, np.repeat([leaves[number]], block.size, 0))
                 for block, leaves in zip(blocks, firsts, strict=True)
             ]
         )
         for number in sorted(differing)
     }
-    return Problems(blocks[0].common, own, sum(block.size for block in blocks))
+    return Problems(blocks[0].common, values, sum(block.size for block in blocks))

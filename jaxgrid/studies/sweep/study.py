@@ -1,45 +1,40 @@
 """Size a scenario again, or hold one design, as its keys vary."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 
 from jaxgrid.errors import InputError, whole_number
-from jaxgrid.model.design import SIZES
-from jaxgrid.model.plant import load_following
+from jaxgrid.model.goal import Criterion
+from jaxgrid.model.plant import spelt_out
+from jaxgrid.model.strategies.custom import Strategy
+from jaxgrid.model.strategies.set_points import load_following
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.registry import name_of
 from jaxgrid.results.storage.folder import table_files
 from jaxgrid.results.sweep import SweepResult
-from jaxgrid.scenario.scenario import Scenario, require_scenario
-from jaxgrid.scenario.space import scenario_key
+from jaxgrid.scenario.custom import Constraints
+from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.conclusion import new_result
-from jaxgrid.studies.evaluate import evaluate
-from jaxgrid.studies.execution.batch import (
-    MOST_ROWS,
-    Execution,
-    Group,
-    checked_seeds,
-    design_records,
-    nested,
-    signature,
-)
+from jaxgrid.studies.designs import single_design
+from jaxgrid.studies.execution.batch import MOST_ROWS, Execution, Group, checked_seeds
 from jaxgrid.studies.execution.checkpoints import identify, open_store
 from jaxgrid.studies.execution.cluster import Records
-from jaxgrid.studies.search.float64_check import Checked
-from jaxgrid.studies.search.optimum import Plan, Progress, find_optima, find_optimum
-from jaxgrid.studies.search.problems import Problem, Problems, measure_points
-from jaxgrid.studies.simulate.study import single_design
-from jaxgrid.studies.size.study import edge_warnings
+from jaxgrid.studies.execution.rows import design_rows, nested
+from jaxgrid.studies.preparation import prepared
+from jaxgrid.studies.search.edges import edge_warnings
+from jaxgrid.studies.search.optimum import Plan, Progress, checked_method, find_optima, find_optimum
+from jaxgrid.studies.search.problems import Problems
+from jaxgrid.studies.simulate.detail import run_in_detail
 from jaxgrid.studies.sweep import sobol as indices
 from jaxgrid.studies.sweep.factors import base_value, read_factors
 from jaxgrid.studies.sweep.points import Layout, Point, check_ends, grouped
-from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design
+from jaxgrid.vocabulary.components import SIZES
+from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design, design_of, flat_values, scenario_key
 from jaxgrid.vocabulary.values import given_fields
 
 if TYPE_CHECKING:
@@ -64,30 +59,60 @@ def sweep(
     iterations: int = 50,
     refine: bool = True,
     effort: str | None = None,
+    objective: Criterion | None = None,
+    constraints: Constraints = (),
+    strategy: Strategy | None = None,
     out: str | PathLike[str] | None = None,
     overwrite: bool = False,
     scheduler: str | None = None,
     chunk_size: int | None = None,
     progress: Progress | None = None,
 ) -> SweepResult:
-    """The best design, or a held design's metrics, at every combination of the values in `vary`.
+    """Find the best design, or a held design's metrics, at every combination of the values in `vary`.
 
-    vary: by "table.key", a list of numbers or changes such as "-10%", or a range "LOW:HIGH:COUNT".
-    preset: "paper" is the paper's factors, one at a time.
-    ofat: move one factor at a time. samples: take this many quasi-random points; a range may then be "LOW:HIGH".
-    hold: a design to keep at every point, or True for the scenario's best. sobol: add its Sobol indices.
-    seeds: how many searches at each point, counted from 0, or a list of seeds. The first also seeds the sample.
-    effort: as in `size`; by default "quick" at each point, and "standard" for the design to hold.
-    out, overwrite, scheduler, chunk_size: as in `compare`.
+    Args:
+        scenario: The site, prices, limits and the ranges to search.
+        vary: By "table.key", a list of numbers in that key's unit, a list of changes such as "-10%", or a range
+            "LOW:HIGH:COUNT".
+        preset: "paper" gives the paper's factors, one at a time.
+        ofat: Move one factor at a time, in place of the full grid.
+        samples: Take this many quasi-random points. A range may then be "LOW:HIGH".
+        hold: A design to keep at every point, or True for the scenario's best.
+        sobol: Add the Sobol indices of the held design.
+        seeds: How many searches to make at each point, counted from 0, or a list of seeds. The first also seeds
+            the sample.
+        optimizer: A name, or a function that returns an `Optimizer`.
+        population: The optimizer's agents.
+        iterations: Its iterations.
+        refine: Follow it with differential evolution.
+        effort: As in `size`. By default it is "quick" at each point, and "standard" for the design to hold.
+        objective: Your own objective, as in `size`.
+        constraints: Your own constraints, as in `size`.
+        strategy: Your own dispatch, as in `size`.
+        out: A folder for the result. The same call resumes there.
+        overwrite: Replace a different study in that folder.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
+        chunk_size: The rows computed at once. Like the scheduler, it changes no result.
+        progress: Called with what is under way, the work done and the work in all.
+
+    Returns:
+        A row for each point and seed.
+
+    Example:
+        >>> scenario, design = jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(100, 0, 400, 48)
+        >>> result = jaxgrid.sweep(scenario, {"economics.fuel_price": [1, 1.5, 2]}, hold=design)
+        >>> result.rows["economics.fuel_price"].tolist(), result.rows.asc.is_monotonic_increasing
+        ([1.0, 1.5, 2.0], True)
     """
-    require_scenario(scenario)
+    scenario = prepared(scenario, strategy, objective, constraints)
     seeds, execution = checked_seeds(seeds), Execution.of(scheduler, chunk_size, progress)
     hold = _checked_hold(scenario, hold, sobol, seeds)
-    plan = Plan.of(optimizer, population, iterations, refine, effort or ("standard" if hold else "quick"))
+    method = checked_method(optimizer, population, iterations, scenario)
+    plan = Plan.of(method, refine, effort or ("standard" if hold else "quick"))
     kind, samples = _kind(ofat or (preset is not None and samples is None and not sobol), samples, sobol)
     layout = Layout(kind, read_factors(scenario, vary, preset), samples, seeds[0]).checked(len(seeds))
     options = _options(layout, plan, seeds, hold)
-    identity = identify("sweep", scenario, options | {"code": signature(plan.method, len(scenario.space.names) or 1)})
+    identity = identify("sweep", scenario, options | {"code": method.identity})
 
     with open_store(out, identity, table_files(["rows", "sobol"] if sobol else ["rows"]), overwrite) as store:
         if result := store.finished():
@@ -154,55 +179,54 @@ def _options(layout: Layout, plan: Plan, seeds: list[int], hold: Any) -> dict[st
 
 def _best(scenario: Scenario, plan: Plan, seed: int, progress: Progress) -> dict[str, Any]:
     optimum = find_optimum(scenario, plan, seed, progress)
-    return optimum.checked.at(0).design.to_dict()
+    return single_design(scenario, optimum.checked.at(0).design).to_dict()
 
 
 def _best_warnings(scenario: Scenario, design: Design) -> list[str]:
-    with jax.enable_x64(True):
-        missed = evaluate(scenario, design).violation > 0
+    missed = run_in_detail(scenario.system, design).metrics.violation > 0
     text = "No design met the scenario's limits, so the nearest one was held. jaxgrid size names the limit at fault."
     return [text] if missed else edge_warnings(scenario.space, design)
 
 
 def _holding(scenario: Scenario, design: Design) -> Scenario:
     """The scenario with nothing left to search, so that a size key varies the held size."""
-    values = {name: getattr(design, name) for table, name in SIZES.items() if getattr(scenario.settings, table)}
+    tables, fixed = scenario.settings.components, flat_values(scenario.space.fixed)
+    values = {name: getattr(design, name) for name, kind in SIZES.items() if kind.name in tables}
+    if "inverter_kw" in scenario.space.names and design.inverter_kw is None:
+        raise InputError("hold: the scenario searches inverter.size_kw, so a held design needs its inverter_kw.")
     settings = {name: getattr(design, name) for name in DISPATCH_SETTINGS}
     following = load_following(scenario.system)
     # Load following that was only spelt out must go on following battery.min_soc as that varies.
-    if tuple(settings.values()) != following or any(own is not None for own in scenario.system.dispatch):
-        values |= {name: getattr(scenario.space.fixed, name) if own is None else own for name, own in settings.items()}
-    return scenario.with_overrides({scenario_key(name): value for name, value in values.items() if value is not None})
+    if tuple(settings.values()) != following or any(given is not None for given in scenario.system.dispatch):
+        values |= {name: fixed.get(name) if value is None else value for name, value in settings.items()}
+    # The same goes for the usual inverter, which limits nothing and follows the peak load.
+    if tables["inverter"].size is None and design.inverter_kw == _usual_inverter_kw(scenario, design):
+        del values["inverter_kw"]
+    held = replace(scenario, custom=scenario.custom.holding(design.strategy_settings or {}))
+    return held.with_overrides({scenario_key(name): value for name, value in values.items() if value is not None})
+
+
+def _usual_inverter_kw(scenario: Scenario, design: Design[float]) -> float | None:
+    return spelt_out(scenario.system, replace(design, inverter_kw=None)).inverter_kw
 
 
 def _group(numbers: np.ndarray, problems: Problems, plan: Plan, seeds: list[int]) -> Group:
     point, turn = np.divmod(np.arange(problems.size * len(seeds)), len(seeds))
-    work, years = _simulate, 1
-    if dimensions := len(problems.common.space.names):
-        work = partial(_size, plan)
+    years = 1
+    if problems.common.space.names:
         years = round(BATCHES_PER_ITERATION * plan.method.population * plan.method.iterations)
-        years += int(np.prod(plan.refinement(dimensions) or 0))
-    return Group(numbers[point] * len(seeds) + turn, problems.take(point), np.array(seeds)[turn], work, years)
+        years += int(np.prod(plan.refinement(problems.common) or 0))
+    rows = numbers[point] * len(seeds) + turn
+    return Group(rows, problems.take(point), np.array(seeds)[turn], partial(_size, plan), years)
 
 
 def _size(plan: Plan, problems: Problems, seeds: np.ndarray) -> Records:
     optimum = find_optima(problems, plan, seeds)
-    records = design_records(problems, optimum.checked)
+    records = design_rows(problems, optimum.checked)
     for row, record in enumerate(records):
-        on_edge = edge_warnings(problems.at(row).space, Design(**nested(record)["design"]))
-        record |= {"on_edge": bool(on_edge), "years_simulated": optimum.years}
+        on_edge = problems.common.space.names and edge_warnings(problems.at(row).space, design_of(record))
+        record |= {"on_edge": bool(on_edge), "years_simulated": int(optimum.years[row])}
     return records
-
-
-def _simulate(problems: Problems, seeds: np.ndarray) -> Records:
-    with jax.enable_x64(True):
-        checked = problems.map(_fixed, np.zeros(problems.size))
-    return [record | {"on_edge": False, "years_simulated": 1} for record in design_records(problems, checked)]
-
-
-def _fixed(problem: Problem, _: Any) -> Checked:
-    metrics = measure_points(problem, jnp.zeros((1, 0)))
-    return Checked(problem.space.fixed, jax.tree.map(lambda leaf: leaf[0], metrics))
 
 
 def _conclude(

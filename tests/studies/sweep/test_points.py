@@ -87,7 +87,7 @@ def test_groups_hold_each_points_own_problem_and_no_copy_of_a_series(monkeypatch
     assert sorted(len(numbers) for numbers, _ in groups) == [4, 4, 8, 8]
     assert sorted(np.concatenate([numbers for numbers, _ in groups])) == list(range(24))
     for numbers, problems in groups:
-        assert max(values[0].size for values in problems.own.values()) <= 4
+        assert max(values[0].size for values in problems.differing.values()) <= 4
         assert problems.common.system.series.load_kw is easy().site.load_kw
         for row, number in enumerate(numbers):
             expected = Problem.of(easy().with_overrides(listed[number].overrides))

@@ -1,0 +1,87 @@
+"""The design that a command's flags give."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import jaxgrid
+from jaxgrid.errors import InputError, suggest
+from jaxgrid.vocabulary.components import KINDS, SIZES
+from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design, design_of, flat_values, scenario_key
+
+if TYPE_CHECKING:
+    from jaxgrid.scenario.scenario import Scenario
+
+
+class DesignFlags(NamedTuple):
+    pv: float | None
+    wind: float | None
+    battery: float | None
+    generator: float | None
+    sizes: list[str] | None  # each NAME=VALUE
+    folder: Path | None
+
+    def design(self, scenario: "Scenario") -> Design[float] | None:
+        """None if no flag is given. A size left out is the stored one, or else the scenario's fixed one, or else 0."""
+        sizes = self._sizes()
+        if not sizes and self.folder is None:
+            return None
+        space = scenario.space
+        fixed = {name: value for name, value in flat_values(space.fixed).items() if name not in space.names}
+        if self.folder is None:
+            values = {name: value for name, value in fixed.items() if name in SIZES}
+        else:  # what --set fixes goes before what is stored
+            set_keys = scenario.recipe.set_keys
+            values = _stored_values(self.folder) | {
+                name: fixed[name] for name in fixed if scenario_key(name) in set_keys
+            }
+        if "inverter_kw" in space.names and "inverter_kw" not in values | sizes:
+            raise InputError("the scenario searches inverter.size_kw, so the design needs one. Add --size inverter=KW.")
+        return design_of(values | sizes)
+
+    def _sizes(self) -> dict[str, float]:
+        flags = {"pv": self.pv, "wind": self.wind, "battery": self.battery, "generator": self.generator}
+        sizes = {KINDS[name].size_name: size for name, size in flags.items() if size is not None}
+        for text in self.sizes or ():
+            name, size = _parsed_size(text)
+            if name in sizes:
+                raise InputError(f"--size {text}: {name} is given twice. Give each size once.")
+            sizes[name] = size
+        return sizes
+
+
+def _parsed_size(text: str) -> tuple[str, float]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not (name and value):
+        raise InputError(f"--size {text}: it needs a name and a value, such as --size battery_kwh=400.")
+    name = KINDS[name].size_name if name in KINDS else name
+    if name in DISPATCH_SETTINGS:
+        raise InputError(f"--size {text}: that is not a size. Write --set {scenario_key(name)}={value}.")
+    if name not in SIZES:
+        raise InputError(f"--size {text}: there is no size called {name}. {suggest(name, SIZES)}")
+    try:
+        return name, float(value)
+    except ValueError:
+        raise InputError(f"--size {text}: {value} is not a number. Give {SIZES[name].unit}, with no unit.") from None
+
+
+def _stored_values(folder: Path) -> dict[str, float]:
+    """The design as it ran, with all that its own scenario gave it."""
+    from jaxgrid.results.design import OneDesign
+
+    result = jaxgrid.load_result(folder)
+    if not isinstance(result, OneDesign):
+        raise InputError(
+            f"--design {folder}: it holds a {result.study} study, which has many designs. "
+            "Give a folder from size, simulate or stress, or give the sizes with --size."
+        )
+    if strategy := result.scenario["custom"]["strategy"]:
+        raise InputError(
+            f"--design {folder}: its dispatch is the strategy {strategy}, which only Python can give. "
+            "Pass result.design and that strategy to the function of this command's name."
+        )
+    settings, values = result.scenario["settings"], flat_values(result.design)
+    for name, value in flat_values(result.full_design).items():
+        table, key = scenario_key(name).split(".")
+        if key in settings.get(table, {}):
+            values[name] = value
+    return values

@@ -1,0 +1,43 @@
+"""The keys of [inverter]."""
+
+from typing import ClassVar, Self
+
+from pydantic import model_validator
+
+from jaxgrid.inputs.schema.components.base import ComponentTable, Demand
+from jaxgrid.inputs.schema.fields import Efficiency, Life, NonNegative, Size
+
+
+class Inverter(ComponentTable):
+    name = "inverter"
+    heading_comment = "Without a size it is rated at the peak load, and limits nothing."
+    commented_keys: ClassVar = {
+        "size_kw = [0, 200]": "its most AC output",
+        "efficiency": "",
+        "capital_per_kw": "",
+    }
+
+    size_kw: Size | None = None
+    rectifier_ratio: NonNegative = 1.0
+    efficiency: Efficiency = 0.96
+    capital_per_kw: NonNegative = 300.0
+    om_per_kw_year: NonNegative = 0.0
+    lifetime_years: Life = 15.0
+    replacement_ratio: NonNegative = 1.0
+
+    @model_validator(mode="after")
+    def _limits_have_a_size(self) -> Self:
+        if self.size_kw is None and self.rectifier_ratio != 1:
+            raise ValueError("rectifier_ratio has no effect on an inverter that limits nothing. Give size_kw too")
+        return self
+
+    def default_top(self, demand: Demand) -> None:
+        return None
+
+    @property
+    def is_rated(self) -> bool:
+        return self.size_kw is not None
+
+    @property
+    def fixed_kw(self) -> float | None:
+        return self.size_kw if isinstance(self.size_kw, float) else None

@@ -1,0 +1,42 @@
+"""Every key that a scenario can have."""
+
+from functools import cache
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from jaxgrid.inputs.schema.fields import Table
+from jaxgrid.inputs.schema.settings import Settings
+
+
+@cache
+def all_keys() -> dict[str, FieldInfo]:
+    """By "table.key"."""
+    return _keys_of(Settings, "")
+
+
+def numeric_keys() -> list[str]:
+    return [key for key in all_keys() if number_kind(key)]
+
+
+@cache
+def number_kind(key: str) -> type | None:
+    """float or int for a numeric key, else None."""
+
+    def kinds(annotation: Any) -> set[Any]:
+        if get_origin(annotation) is Literal:
+            return set(map(type, get_args(annotation)))
+        inner = () if get_origin(annotation) is tuple else get_args(annotation)
+        return set().union(*map(kinds, inner)) if inner else {annotation} if isinstance(annotation, type) else set()
+
+    found = kinds(all_keys()[key].annotation) if key in all_keys() else set()
+    return next((kind for kind in (float, int) if kind in found), None)
+
+
+def _keys_of(table: type[Table], prefix: str) -> dict[str, FieldInfo]:
+    keys: dict[str, FieldInfo] = {}
+    for name, field in table.model_fields.items():
+        kinds = (field.annotation, *(() if get_origin(field.annotation) is tuple else get_args(field.annotation)))
+        inner = next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Table)), None)
+        keys |= _keys_of(inner, f"{prefix}{name}.") if inner else {prefix + name: field}
+    return keys

@@ -1,0 +1,1 @@
+"""The physics and the running costs of each kind of component, one kind to a module."""

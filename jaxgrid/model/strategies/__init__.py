@@ -1,0 +1,1 @@
+"""Dispatch strategies. Each says what the generator should do, and step.py applies that within every limit."""

@@ -1,0 +1,175 @@
+"""A user's own dispatch strategy."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+from jaxgrid.engine.arithmetic import larger
+from jaxgrid.engine.user_code import UserCode
+from jaxgrid.errors import InputError, suggest
+from jaxgrid.model.components.generator import Order
+from jaxgrid.model.strategies.base import Outlook
+from jaxgrid.vocabulary.design import Design
+
+
+class Moment(NamedTuple):
+    """What a `Strategy` sees at one step of one design. Each field is a JAX scalar.
+
+    Attributes:
+        hour: The hours since 00:00 on 1 January, at the start of the step. `hour % 24` is the time of day.
+        load_kw: The load, in kW.
+        renewable_kw: The output of PV and wind on the DC bus, in kW.
+        shortfall_kw: The load that renewables and the battery cannot serve, in kW. It is negative where they could
+            serve more.
+        cover_kw: The same for the load plus its operating reserve, in kW.
+        absorbable_kw: The most that the generator can give with nothing spilt, in kW.
+        stored_kwh: The energy in the battery, in kWh.
+        soc: The battery's state of charge, from 0 to 1. It is 0 where there is no battery.
+        battery_kwh: The battery's size, in kWh.
+        generator_kw: The generator's size, in kW.
+        running_share: The share of the generator's units that ran in the step before, from 0 to 1.
+        memory: By name, what the strategy remembered in the step before.
+
+    Example:
+        >>> def quiet_nights(moment, settings):
+        ...     is_day = (moment.hour % 24 >= 6) & (moment.hour % 24 < 22)
+        ...     return jaxgrid.Command(jnp.where(is_day, moment.shortfall_kw, 0))
+        >>> scenario, design = jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(generator_kw=48)
+        >>> print(jaxgrid.evaluate(scenario, design, strategy=jaxgrid.Strategy(quiet_nights)).generator_hours)
+        5840.0
+    """
+
+    hour: Array
+    load_kw: Array
+    renewable_kw: Array
+    shortfall_kw: Array
+    cover_kw: Array
+    absorbable_kw: Array
+    stored_kwh: Array
+    soc: Array
+    battery_kwh: Array
+    generator_kw: Array
+    running_share: Array
+    memory: Mapping[str, Array]
+
+
+class Command(NamedTuple):
+    """What a `Strategy` asks for at one step. The physics does the nearest thing that the plant can do.
+
+    The battery then gives or takes what it can of the rest. What is still missing is unmet load, and what is still
+    left over is excess.
+
+    Args:
+        generator_kw: The output to give, in kW. At 0 or below, the generator is off unless `running_kw` is positive.
+            A running generator gives at least its minimum load and at most its size.
+        running_kw: The capacity to have running, in kW, where that should be more than the output.
+        memory: New values for any of the names in the strategy's `memory`.
+
+    Example:
+        >>> def follow_the_load(moment, settings):
+        ...     return jaxgrid.Command(moment.shortfall_kw, running_kw=moment.cover_kw)
+        >>> scenario, design = jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(generator_kw=48)
+        >>> print(jaxgrid.evaluate(scenario, design, strategy=jaxgrid.Strategy(follow_the_load)).lpsp)
+        0.0
+    """
+
+    generator_kw: ArrayLike
+    running_kw: ArrayLike | None = None
+    memory: Mapping[str, ArrayLike] | None = None
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """Your own rule for when the generator runs, and how hard. Every study takes one as `strategy`.
+
+    Args:
+        decide: A JAX function of a `Moment` and the settings by name, which returns a `Command`.
+        settings: By name, a number, or (low, high) for a search to choose with the sizes.
+        memory: By name, the first value of each number that the rule carries from step to step.
+
+    Example:
+        >>> def charge_when_low(moment, settings):
+        ...     is_low = moment.soc < settings["start_soc"]
+        ...     return jaxgrid.Command(jnp.where(is_low, moment.absorbable_kw, moment.shortfall_kw))
+        >>> strategy = jaxgrid.Strategy(charge_when_low, settings={"start_soc": (0.0, 0.8)})
+        >>> result = jaxgrid.size(jaxgrid.load_scenario("ras-ghareb"), strategy=strategy, refine=False)
+        >>> result.feasible, list(result.design.strategy_settings)
+        (True, ['start_soc'])
+    """
+
+    decide: Callable[[Moment, Mapping[str, Array]], Command]
+    settings: Mapping[str, float | tuple[float, float]] | None = None
+    memory: Mapping[str, float] | None = None
+
+
+class CustomController(NamedTuple):
+    code: UserCode
+    settings: dict[str, Array | None]  # None is searched, so each design must give it
+    first_memory: dict[str, Array]
+
+    @property
+    def always_covers(self) -> bool:
+        return False
+
+    @property
+    def reads_running(self) -> bool:
+        return True
+
+    @property
+    def reads_clock(self) -> bool:
+        return True
+
+    def set_by(self, design: Design) -> "CustomController":
+        settings = self.settings | dict(design.strategy_settings or {})
+        if unknown := [name for name in settings if name not in self.settings]:
+            hint = suggest(unknown[0], self.settings) if self.settings else "It has none."
+            raise InputError(f"design: {self.code.label} has no setting {unknown[0]!r}. {hint}")
+        if missing := [name for name, value in settings.items() if value is None]:
+            raise InputError(
+                f"design: {self.code.label} searches {missing[0]!r}, and this design has no value for it. "
+                f"Give Design(..., strategy_settings={{{missing[0]!r}: VALUE}})."
+            )
+        return self._replace(settings=settings)
+
+    def decide(self, outlook: Outlook) -> tuple[Order, dict[str, Array]]:
+        return self.checked_decision(_moment(outlook), self.settings)
+
+    def checked_decision(self, moment: Moment, settings: Mapping[str, Array | None]) -> tuple[Order, dict[str, Array]]:
+        code, memory = self.code, dict(moment.memory)
+        command = code(moment, dict(settings))
+        if not isinstance(command, Command):
+            raise code.mistake(f"it returned {type(command).__name__}", "Return jaxgrid.Command(generator_kw).")
+        if not isinstance(command.memory, Mapping | None):
+            raise code.mistake("its Command's memory is not a mapping", "Give the new values by name, in a dict.")
+        for name, value in (command.memory or {}).items():
+            if name not in memory:
+                raise code.mistake(f"it remembers {name!r}", f"Give its first value: Strategy(memory={{{name!r}: 0}}).")
+            memory[name] = code.scalar(value, f"memory {name!r}")
+        output_kw = running_kw = code.scalar(command.generator_kw, "generator_kw")
+        if command.running_kw is not None:
+            running_kw = larger(code.scalar(command.running_kw, "running_kw"), larger(output_kw, 0))
+        return Order(output_kw, running_kw), memory
+
+
+def _moment(outlook: Outlook) -> Moment:
+    plant, zero = outlook.plant, jnp.zeros(())
+    stored_kwh = outlook.headroom.stored_kwh if outlook.headroom else zero
+    battery_kwh = zero if plant.bank is None or plant.bank.size_kwh is None else plant.bank.size_kwh
+    return Moment(
+        hour=zero if outlook.now.hour is None else outlook.now.hour,
+        load_kw=outlook.now.load_kw,
+        renewable_kw=jnp.asarray(outlook.renewable_kw),
+        shortfall_kw=outlook.shortfall_kw,
+        cover_kw=outlook.shortfall_kw if outlook.cover_kw is None else outlook.cover_kw,
+        absorbable_kw=outlook.absorbable_kw(),
+        stored_kwh=stored_kwh,
+        soc=stored_kwh / jnp.where(battery_kwh > 0, battery_kwh, 1),
+        battery_kwh=battery_kwh,
+        generator_kw=plant.genset.size_kw if plant.genset else zero,
+        running_share=outlook.state["generator"].running_share if plant.genset else zero,
+        memory=outlook.state["strategy"],
+    )
