@@ -36,7 +36,6 @@ def advise_on_resuming(out: Path | None) -> None:
 def report(result: "Result", out: Path | None, force: bool) -> None:
     """Draw the report of a study that has stored itself, over the one from an earlier run if need be."""
     if out:
-        from jaxgrid.report.page import is_report
-        from jaxgrid.results.storage.folder import REPORT
+        from jaxgrid.results.storage.folder import REPORT, is_report
 
         common.draw_report(result, out, force or is_report(out / REPORT))

@@ -20,8 +20,7 @@ def report(
 ) -> None:
     """Redraw report.html from a stored result, and export its figures."""
     from jaxgrid.report.figures import checked_formats, export_figures
-    from jaxgrid.report.page import is_report
-    from jaxgrid.results.storage.folder import REPORT
+    from jaxgrid.results.storage.folder import REPORT, is_report
     from jaxgrid.results.storage.loading import damaged
 
     formats = [] if figures is None else checked_formats(figures)

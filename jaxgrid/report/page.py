@@ -16,21 +16,10 @@ from jaxgrid.report.text import formatting
 from jaxgrid.results.base import Result
 from jaxgrid.results.storage.folder import write_page
 
-SIGNATURE = b'<meta name="generator" content="jaxgrid '
-
 
 def write_report(result: Result, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
     """Draw `result` as report.html in `folder`, and return the file's path."""
     return write_page(partial(_render, result), Path(folder), overwrite=overwrite)
-
-
-def is_report(path: Path) -> bool:
-    """Whether jaxgrid wrote this file."""
-    try:
-        with path.open("rb") as file:
-            return SIGNATURE in file.read(512)
-    except OSError:
-        return False
 
 
 def render_share(result: Result, share: int, shares: int) -> tuple[list[str], dict[int, str]]:

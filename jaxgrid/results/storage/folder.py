@@ -18,6 +18,7 @@ Writer = Callable[[Path], Any]
 MANIFEST = "result.json"
 STUDY = "study.json"  # of one that runs in chunks
 REPORT = "report.html"
+SIGNATURE = b'<meta name="generator" content="jaxgrid '  # near the top of every report
 CHUNKS = "chunks"
 CHUNK_NAME = re.compile(r"\d{9}-[0-9a-f]{16}\.parquet")
 LOCK = ".jaxgrid.lock"
@@ -68,23 +69,46 @@ def table_files(tables: Iterable[str]) -> list[str]:
     return [f"{table}.{kind}" for table in tables for kind in ("parquet", "csv")]
 
 
+def is_report(path: Path) -> bool:
+    """Whether jaxgrid wrote this file."""
+    try:
+        if not path.is_file():  # a pipe would never answer
+            return False
+        with path.open("rb") as file:
+            return SIGNATURE in file.read(512)
+    except OSError:
+        return False
+
+
 def result_paths(folder: Path) -> list[Path]:
-    """The files of the result stored here. The manifest is first, so deleting in order never leaves it alone."""
-    if not (manifest := read_manifest(folder / MANIFEST)):
+    """What jaxgrid wrote of the result here. The manifest is first, so deleting in order never leaves it alone."""
+    manifest = read_manifest(folder / MANIFEST)
+    if "jaxgrid" not in manifest.get("versions", {}):  # other programs write a result.json too
         return []
-    names = [MANIFEST, REPORT, *table_files(manifest.get("tables", []))]
-    return [folder / Path(name).name for name in names + ["summary.tex"] * (manifest.get("study") == "compare")]
+    names = [MANIFEST, *table_files(manifest.get("tables", []))]
+    if manifest.get("study") == "compare":
+        names.append("summary.tex")
+    if is_report(folder / REPORT):
+        names.append(REPORT)
+    return _plain_files(folder / name for name in names if Path(name).name == name)
 
 
 def study_paths(folder: Path) -> list[Path]:
-    """The files of the chunked study begun here."""
-    manifest = read_manifest(folder / STUDY)
-    names = [STUDY, *manifest.get("files", [])] if manifest else []
-    return [folder / Path(name).name for name in names] + chunk_paths(folder)
+    """What jaxgrid wrote of the chunked study here.
+
+    Its tables are among `result_paths` once it has finished. Until then, a file with such a name is the user's.
+    """
+    own = [folder / STUDY] if "jaxgrid" in read_manifest(folder / STUDY) else []
+    return _plain_files([*own, *chunk_paths(folder)])
 
 
 def chunk_paths(folder: Path) -> list[Path]:
     return sorted(path for path in (folder / CHUNKS).glob("*.parquet") if CHUNK_NAME.fullmatch(path.name))
+
+
+def _plain_files(paths: Iterable[Path]) -> list[Path]:
+    """jaxgrid makes no links, and no folder with a file's name."""
+    return [path for path in paths if path.is_file() and not path.is_symlink()]
 
 
 def write_files(folder: Path, writers: Mapping[str, Writer]) -> None:

@@ -113,7 +113,8 @@ def test_a_different_study_is_refused_and_left_alone(half_done):
 
 def test_overwriting_deletes_only_what_jaxgrid_wrote(half_done):
     own = {Path("notes.csv"): b"a", Path("chunks/mine.parquet"): b"b"}
-    (half_done / "result.json").write_text(json.dumps({"format_version": 1, "study": "size", "tables": ["hourly"]}))
+    manifest = {"format_version": 1, "study": "size", "versions": {"jaxgrid": "0.1.0"}, "tables": ["hourly"]}
+    (half_done / "result.json").write_text(json.dumps(manifest))
     for path, content in (own | {Path("hourly.csv"): b"c"}).items():
         (half_done / path).write_bytes(content)
     assert len(held(vary=OTHER, out=half_done, overwrite=True).rows) == 3
