@@ -16,6 +16,7 @@ from jaxgrid.inputs.schema.keys import all_keys
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.schema.sources import Season
 from jaxgrid.inputs.tables.text import read_text
+from jaxgrid.vocabulary.nesting import MOST_DEPTH, nesting_fault
 
 Document = dict[str, Any]  # a scenario's tables as TOML gives them, with paths made absolute
 
@@ -23,6 +24,11 @@ Document = dict[str, Any]  # a scenario's tables as TOML gives them, with paths 
 _PACKAGE = Path(__file__).parents[1]
 EXAMPLES = _PACKAGE / "data" if any(_PACKAGE.glob("data/*.toml")) else _PACKAGE.parent / "data"
 RIVAL_KEYS = {"load.peak_kw": "annual_kwh", "load.annual_kwh": "peak_kw"}  # setting one unsets the other
+MOST_BYTES = 500_000  # over a hundred times an example's
+MOST_VALUES = 100_000
+DATA_MEND = "Give a data file with --weather or --load."
+# tomllib takes time and memory in the square of a key's parts, so such a key must be found before it is parsed.
+LONG_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MOST_DEPTH}}}""")
 
 
 def example_names() -> list[str]:
@@ -41,29 +47,50 @@ def read_document(source: str | Path) -> Document:
         path = EXAMPLES / f"{source}.toml"
     elif not path.suffix and not os.path.lexists(path):
         raise InputError(f"{source}: there is no such scenario file or example. {suggest(path.name, example_names())}")
+    if os.path.isfile(path) and path.stat().st_size > MOST_BYTES:  # noqa: PTH113 (Path's own raises on a long name)
+        raise InputError(f"{source}: it is over {MOST_BYTES // 1000} kB, too large for a scenario. {DATA_MEND}")
+    text = read_text(path)
     try:
-        tables = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{source}: this is not valid TOML: {error}. {_toml_mend(path, str(error))}") from None
-    return {"name": path.stem} | anchored(tables, path.parent)
+        tables = _parsed(text)
+    except ValueError as error:
+        cause = _short(str(error), 200)
+        raise InputError(f"{source}: this is not valid TOML: {cause}. {_toml_mend(path, cause)}") from None
+    return {"name": path.stem} | anchored(tables, path.parent, origin=str(source))
+
+
+def _parsed(text: str) -> Document:
+    """Whatever is wrong with the TOML is a `ValueError`."""
+    if key := LONG_KEY.search(text):
+        line = text.count("\n", 0, key.start()) + 1
+        raise ValueError(f"a key has more than {MOST_DEPTH} parts (at line {line})")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise ValueError(f"it is nested more than {MOST_DEPTH} deep") from None
 
 
 def _toml_mend(path: Path, error: str) -> str:
     if path.suffix.lower() in {".csv", ".epw", ".xlsx", ".json", ".tsv"}:
-        return "Give a data file with --weather or --load."
+        return DATA_MEND
     if re.search("Unescaped|hex value|escape", error):
         return "Write paths with / or between single quotes."
     return 'Each line is key = value, with text in "quotes" and a point for decimals.'
 
 
-def anchored(value: Any, folder: Path, key: str = "") -> Any:
-    """A copy in plain Python types, with each path made absolute from `folder`."""
+def anchored(value: Any, folder: Path, key: str = "", origin: str = "scenario") -> Any:
+    """A copy in plain Python types, with each path made absolute from `folder`. An error begins with `origin`."""
+    if fault := nesting_fault(value, MOST_VALUES):
+        raise InputError(f"{origin}: {fault}. Give each table.key a number, a text or a short list.")
+    return _anchored(value, folder, key)
+
+
+def _anchored(value: Any, folder: Path, key: str = "") -> Any:
     if isinstance(value, Mapping):
-        return {name: anchored(item, folder, name) for name, item in value.items()}
+        return {name: _anchored(item, folder, name) for name, item in value.items()}
     if key in {"file", "power_curve"} and isinstance(value, str | Path) and not str(value).startswith("pvlib:"):
         return str((folder / expanded(value)).absolute())
     if isinstance(value, list | tuple):
-        return [anchored(item, folder) for item in value]
+        return [_anchored(item, folder) for item in value]
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
 
 
@@ -72,6 +99,10 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
     document = copy.deepcopy(document)
     for dotted, value in overrides.items():
         *path, key = str(dotted).split(".")
+        if len(path) >= MOST_DEPTH:
+            raise InputError(
+                f"{_short(dotted)}: this key has {len(path) + 1:,} parts. Write table.key, such as pv.size_kw."
+            )
         table = document
         for name in path:
             table = table.get(name, {}) if value is None else table.setdefault(name, {})
@@ -80,7 +111,7 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
         if value is None:
             table.pop(key, None)
             continue
-        table[key] = anchored(value, Path.cwd(), key)
+        table[key] = anchored(value, Path.cwd(), key, origin=_short(str(dotted)))
         if dotted in RIVAL_KEYS and ".".join([*path, RIVAL_KEYS[dotted]]) not in overrides:
             table.pop(RIVAL_KEYS[dotted], None)
     return document
@@ -89,8 +120,8 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
 def parse_value(text: str) -> Any:
     """A TOML value, or else a bare word."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (tomllib.TOMLDecodeError, RecursionError):
+        return _parsed(f"value = {text}")["value"]
+    except ValueError:
         return text.strip()
 
 
@@ -110,20 +141,30 @@ def validated(document: Document, origin: str) -> Settings:
 
 def _describe(fault: Any) -> str:
     key = ".".join(part for part in fault["loc"] if isinstance(part, str) and re.fullmatch(r"[^\[\]]*", part))
-    value, kind = fault["input"], fault["type"]
+    key, value, kind = _short(key), fault["input"], fault["type"]
     if kind == "extra_forbidden":
         return f"{key} is not a scenario key. {_nearest_key(key)}"
     if kind == "missing":
         return f"{key} is missing. Add it."
     if kind in {"model_type", "dict_type"}:
-        return f"{key} must be a table, not {value!r}. Write [{key}] with its keys below it."
+        return f"{key} must be a table, not {_shown(value)}. Write [{key}] with its keys below it."
     cause = str(fault["ctx"]["error"]) if kind == "value_error" else fault["msg"].replace("Input should", "it must")
     if kind in {"float_type", "int_type"} and isinstance(value, str):
         cause += ", such as 1.8, with no quotes or unit; 6% is 0.06"
     if isinstance(value, dict):
         return f"[{key}]: {cause.rstrip('.')}." if key else f"{cause.rstrip('.')}."
-    shown = repr(value)
-    return f"{key} = {shown if len(shown) < 60 else shown[:57] + '...'}: {cause.rstrip('.')}."
+    return f"{key} = {_shown(value)}: {cause.rstrip('.')}."
+
+
+def _shown(value: object) -> str:
+    try:
+        return _short(repr(value))
+    except ValueError:  # Python will not print an integer of thousands of digits
+        return "a very long number"
+
+
+def _short(text: str, most_letters: int = 60) -> str:
+    return text if len(text) < most_letters else f"{text[: most_letters - 3]}..."
 
 
 def _nearest_key(key: str) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jaxgrid.errors import InputError
+from jaxgrid.vocabulary.nesting import MOST_DEPTH, nesting_fault
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +22,7 @@ REPORT = "report.html"
 SIGNATURE = b'<meta name="generator" content="jaxgrid '  # near the top of every report
 CHUNKS = "chunks"
 CHUNK_NAME = re.compile(r"\d{9}-[0-9a-f]{16}\.parquet")
+MANIFEST_PARTS = {"format_version": int, "versions": dict, "options": dict, "tables": list, "kept": dict}
 LOCK = ".jaxgrid.lock"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -56,13 +58,28 @@ def refuse_existing(folder: Path, names: list[str]) -> None:
         )
 
 
-def read_manifest(path: Path) -> dict[str, Any]:
-    """Empty unless jaxgrid wrote it and it is sound."""
+def parse_manifest(path: Path) -> dict[str, Any]:
+    """A result.json or study.json that is safe to walk. Otherwise an `OSError` or a `ValueError` gives the cause."""
     try:
         manifest = json.loads(path.read_text(encoding="utf-8"))
+    except RecursionError:
+        raise ValueError(f"it is nested more than {MOST_DEPTH} deep") from None
+    if fault := nesting_fault(manifest):
+        raise ValueError(fault)
+    if not isinstance(manifest, dict) or "format_version" not in manifest:
+        raise ValueError("it has no format_version")
+    for part, kind in MANIFEST_PARTS.items():
+        if part in manifest and not isinstance(manifest[part], kind):
+            raise ValueError(f"its {part} is of the wrong type")
+    return manifest
+
+
+def read_manifest(path: Path) -> dict[str, Any]:
+    """Empty unless it is there and sound."""
+    try:
+        return parse_manifest(path) if path.is_file() else {}
     except (OSError, ValueError):
         return {}
-    return manifest if isinstance(manifest, dict) and isinstance(manifest.get("format_version"), int) else {}
 
 
 def table_files(tables: Iterable[str]) -> list[str]:

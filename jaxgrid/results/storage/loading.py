@@ -1,6 +1,5 @@
 """Open a stored result."""
 
-import json
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -11,7 +10,7 @@ from jaxgrid.results.base import Result
 from jaxgrid.results.compare import CompareResult
 from jaxgrid.results.design import DesignResult
 from jaxgrid.results.pareto import ParetoResult
-from jaxgrid.results.storage.folder import MANIFEST
+from jaxgrid.results.storage.folder import MANIFEST, parse_manifest
 from jaxgrid.results.storage.migrations import FORMAT_VERSION, migrated
 from jaxgrid.results.stress import StressResult
 from jaxgrid.results.sweep import SweepResult
@@ -36,7 +35,7 @@ def load_result(folder: str | PathLike[str]) -> Result:
             "if that run was cut short, repeat its command to finish it."
         )
     try:
-        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        manifest = parse_manifest(folder / MANIFEST)
         if manifest["format_version"] > FORMAT_VERSION:
             raise InputError(f"{folder}: a newer jaxgrid wrote this result. Upgrade jaxgrid to open it.")
         manifest = migrated(manifest)
