@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow lint
+.PHONY: demo test test-slow lint FORCE
 
 demo: .venv/.installed
 	$(BIN)/jaxgrid size sand-point
@@ -18,13 +18,14 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# Checked every time, since .venv may be from a Python that is too old or gone. A new one makes the installs run again.
+.venv/pyvenv.cfg: FORCE
+	@PYTHON="$(PYTHON)" CHOSEN="$(filter-out file,$(origin PYTHON))" sh tools/prepare-venv.sh
 
-.venv/.installed: pyproject.toml | $(BIN)/python
+.venv/.installed: pyproject.toml .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-.venv/.installed-dev: pyproject.toml | $(BIN)/python
+.venv/.installed-dev: pyproject.toml .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	@touch $@ .venv/.installed
