@@ -11,6 +11,7 @@ from experiments.yardsticks.peers import microgrids_case
 from jaxgrid.model.conditions import conditions
 from jaxgrid.model.metrics import summarize
 from jaxgrid.model.year import Totals
+from tests.sites import series
 
 
 @pytest.fixture(scope="module")
@@ -26,18 +27,36 @@ def test_the_microgrids_example(ouessant):
     assert metrics.fuel_litres == pytest.approx(401_492.25, abs=0.01)
 
 
-def test_the_papers_design_on_real_series(shared):
-    scenario = jaxgrid.load_scenario(shared / "scenarios/red-sea-village.toml")
-    metrics = jaxgrid.simulate(scenario, jaxgrid.Design(115.96, 12, 541.8, 48.0241)).metrics
-    assert (metrics.asc, metrics.generator_hours, metrics.excess_kwh) == pytest.approx(
-        (82_278.68, 968, 44_051.23), abs=0.01
-    )
+@pytest.fixture(scope="module")
+def synthetic():
+    """Made-up series, with settings under which the two models are the same."""
+    made = series()
+    outputs = {"pv_output": made["ghi_w_m2"] / 1000, "wind_output": np.minimum(made["wind_m_s"] / 12, 1) ** 3}
+    tables = {
+        "pv": {"size_kw": [0, 200], "capital_per_kw": 1200, "om_per_kw_year": 20, "lifetime_years": 20},
+        "wind": {"size_kw": [0, 100], "capital_per_kw": 3500, "om_per_kw_year": 100, "lifetime_years": 30},
+        "battery": {"size_kwh": [0, 600], "capital_per_kwh": 350, "om_per_kwh_year": 10}
+        | {"lifetime_years": 15, "lifetime_cycles": 3000, "charge_rate": 0.3, "discharge_rate": 0.2}
+        | {"charge_efficiency": 0.95, "discharge_efficiency": 1 / 1.05, "self_discharge_per_hour": 0}
+        | {"min_soc": 0, "max_soc": 1, "initial_soc": 0},
+        "generator": {"size_kw": [0, 45], "capital_per_kw": 400, "om_per_kw_year": 0, "om_per_kw_hour": 0.02}
+        | {"lifetime_years": np.inf, "lifetime_hours": 15_000, "min_load": 0}
+        | {"fuel_per_kwh": 0.24, "fuel_per_rated_kwh": 0.05},
+        "inverter": {"efficiency": 1, "capital_per_kw": 0},
+        "economics": {"method": "cash_flow", "project_years": 25, "interest_rate": 0.05}
+        | {"fuel_price": 1.3, "co2_price_per_tonne": 0},
+    }
+    return jaxgrid.load_scenario(tables, series={"load_kw": made["load_kw"]} | outputs)
 
 
-def test_thirty_random_designs_agree_with_microgrids(ouessant):
-    for sizes in np.random.default_rng(0).uniform(0.02, 1, (30, 4)) * [10000, 5000, 17000, 2050]:
+@pytest.mark.parametrize(
+    ("site", "largest"), [("synthetic", [200, 100, 600, 45]), ("ouessant", [10000, 5000, 17000, 2050])]
+)
+def test_thirty_random_designs_agree_with_microgrids(site, largest, request):
+    scenario = request.getfixturevalue(site)
+    for sizes in np.random.default_rng(0).uniform(0.02, 1, (30, 4)) * largest:
         design = jaxgrid.Design(*sizes)
-        ours = jaxgrid.simulate(ouessant, design)
+        ours = jaxgrid.simulate(scenario, design)
         stats, costs = microgrids.simulate(microgrids_case(ours))
         pairs = {
             "npc": costs.npc,
