@@ -8,6 +8,7 @@ import pytest
 
 import jaxgrid
 from experiments.yardsticks.peers import microgrids_case
+from jaxgrid.model.components.generator import GensetSums
 from jaxgrid.model.conditions import conditions
 from jaxgrid.model.metrics import summarize
 from jaxgrid.model.year import Totals
@@ -97,7 +98,11 @@ def test_the_papers_table_16(sizes, fixed_capital, generator_kwh, rows):
     om_on_fixed = 0.0025 * fixed_capital
     with jax.enable_x64(True):
         system, design = jax.tree.map(jax.numpy.asarray, (scenario.system, jaxgrid.Design(*map(float, sizes), 50.0)))
-        metrics = summarize(system, design, conditions(system), Totals(generator_kwh, 8760.0, 0.0, 0.0, 0.0))
+        sums = dict.fromkeys(["pv", "wind", "inverter"]) | {
+            "battery": 0.0,
+            "generator": GensetSums(generator_kwh, 8760.0),
+        }
+        metrics = summarize(system, design, conditions(system), Totals(sums, 0.0, 0.0))
         found = [
             float(value) for value in (metrics.acc, metrics.arc, metrics.aom + om_on_fixed, metrics.afc, metrics.aec)
         ]

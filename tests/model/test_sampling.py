@@ -12,7 +12,7 @@ from tests.sites import HOURS, village
 
 MONTH = (np.datetime64("2001-01-01T00") + HOURS).astype("datetime64[M]").astype(int) % 12
 # Of the monthly means, and of the correlation from one day to the next. docs/resilience.md states them.
-TOLERANCES = {"load_kw": (0.01, 0.08), "pv_per_kw": (0.03, 0.04), "wind_per_kw": (0.05, 0.04)}
+TOLERANCES = {"load_kw": (0.01, 0.08), "pv": (0.03, 0.04), "wind": (0.05, 0.04)}
 NO_SPREAD = dict.fromkeys(["irradiance_spread", "wind_spread", "load_spread", "load_noise", "fuel_price_spread"], 0)
 
 
@@ -41,7 +41,7 @@ def test_monthly_means_and_persistence_are_kept(name, request):
     scenario = jaxgrid.load_scenario(source)
     source_year, sampled_years = jax.jit(conditions)(scenario.system), years_of(scenario)[0]
     for series, (tolerance, daily_tolerance) in TOLERANCES.items():
-        own, sampled = np.asarray(getattr(source_year, series)), getattr(sampled_years, series)
+        own, sampled = (np.asarray(year.per_kw.get(series, year.load_kw)) for year in (source_year, sampled_years))
         means = [np.bincount(MONTH, series) / np.bincount(MONTH) for series in (own, sampled.mean(0))]
         np.testing.assert_allclose(means[1], means[0], rtol=tolerance)
         assert lag_one(sampled) == pytest.approx(lag_one(own), abs=0.01)

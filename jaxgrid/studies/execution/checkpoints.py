@@ -145,6 +145,10 @@ class Store:
             refuse_existing(folder, own)
 
         self._stale = (result_paths(folder) if other_result else []) + ([] if self._is_resumed else study_paths(folder))
+        inputs = self._manifest["identity"]["inputs"]["files"]
+        for path in (*self._stale, *(folder / name for name in own)):
+            if path.suffix == ".csv" and path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() in inputs:
+                raise InputError(f"{path}: this is an input, and the result would replace it. Choose another folder.")
         for path in (*folder.glob(".*.part"), *(folder / CHUNKS).glob(".*.part")):
             if (draft := DRAFT_NAME.fullmatch(path.name)) and (draft[1] in own or CHUNK_NAME.fullmatch(draft[1])):
                 self._stale.append(path)

@@ -154,3 +154,12 @@ def test_a_study_is_known_by_its_data_and_not_by_its_paths(tmp_path):
     pd.DataFrame({"load_kw": load_kw}).to_csv(tmp_path / "a.csv", index=False)
     assert identity(load=tmp_path / "a.csv") == identity(load=shutil.copy(tmp_path / "a.csv", tmp_path / "b.csv"))
     assert identity(series={"load_kw": load_kw}) != identity(series={"load_kw": load_kw[::-1]})
+
+
+def test_overwriting_never_deletes_the_studys_own_input(tmp_path):
+    design = jaxgrid.Design(100, 30, 400, 48)
+    jaxgrid.simulate(jaxgrid.load_scenario("ras-ghareb"), design).save(tmp_path)
+    fed = jaxgrid.load_scenario("ras-ghareb", {"load.column": "load_kw"}, load=tmp_path / "hourly.csv")
+    with pytest.raises(jaxgrid.InputError, match=r"hourly\.csv: this is an input"):
+        jaxgrid.sweep(fed, {"economics.fuel_price": [1, 2]}, hold=design, out=tmp_path, overwrite=True)
+    assert (tmp_path / "hourly.csv").is_file()
