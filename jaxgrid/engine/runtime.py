@@ -19,11 +19,15 @@ def configure(
 ) -> None:
     """Use every CPU core and keep compiled code between runs. Call it before any JAX computation.
 
-    device: "cpu", "gpu" or "tpu"; by default JAX chooses.
-    cores: how many CPU cores to use; by default `JAX_NUM_CPU_DEVICES`, or else all that this process may.
-    cache: keep compiled code in `JAXGRID_CACHE_DIR`, or else in the user's cache folder.
-    time_loop: "kernel" or "scan" forces that form of the time loop. By default it is `JAXGRID_TIME_LOOP`, or else
-        "auto": the kernel wherever it passes its check.
+    Args:
+        device: "cpu", "gpu" or "tpu". By default JAX chooses.
+        cores: How many CPU cores to use. By default it is `JAX_NUM_CPU_DEVICES`, or else all that this process may.
+        cache: Keep compiled code in `JAXGRID_CACHE_DIR`, or else in the user's cache folder.
+        time_loop: "kernel" or "scan" forces that form of the time loop. By default it is `JAXGRID_TIME_LOOP`, or else
+            "auto", which takes the kernel wherever it passes its check.
+
+    Example:
+        >>> jaxgrid.configure()
     """
     if device is not None and device not in PLATFORMS:
         raise InputError(f"device: {device!r} is not a kind of device. {suggest(device, ['cpu', 'gpu', 'tpu'])}")

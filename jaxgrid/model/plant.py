@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from jaxgrid.model.components.base import Component, Part, Tree
@@ -14,6 +15,7 @@ from jaxgrid.model.conditions import Conditions
 from jaxgrid.model.strategies.base import Controller
 from jaxgrid.model.strategies.set_points import dispatch_settings, load_following, set_points
 from jaxgrid.model.system import OperatingReserve, System
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 from jaxgrid.vocabulary.components import KINDS
 from jaxgrid.vocabulary.design import Design, with_values
 
@@ -59,9 +61,10 @@ def first_state(system: System, design: Design, plant: Plant, *, is_recorded: bo
 
 def series_for(system: System, plant: Plant, year: Conditions) -> Conditions:
     """The year with only the series that this plant reads."""
+    steps = len(year.load_kw)  # NumPy divides by it, so that each whole hour is exact in float32 too
     return year._replace(
         per_kw={name: series for name, series in year.per_kw.items() if name in plant.parts},
-        hour=jnp.arange(len(year.load_kw)) * system.step_hours if plant.controller.reads_clock else None,
+        hour=jnp.asarray(np.arange(steps) * HOURS_PER_YEAR / steps) if plant.controller.reads_clock else None,
     )
 
 

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
 import jax
-from jax import Array
 
 from jaxgrid.engine.user_code import UserCode
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.schema.fields import LARGEST, SMALLEST
-from jaxgrid.model.goal import Criterion, Goal
+from jaxgrid.model.goal import Criterion, Goal, criterion_value
 from jaxgrid.model.strategies.custom import CustomController, Moment, Strategy
 from jaxgrid.vocabulary.design import STRATEGY_PREFIX, Design
 from jaxgrid.vocabulary.metrics import Metrics
@@ -44,11 +44,10 @@ class Custom:
         """`design` and `metrics` need only have the fields that the functions will be given."""
 
         def checked(code: UserCode) -> UserCode:
-            def trial(design: Design, metrics: Metrics) -> Array:
-                return code.scalar(code(design, metrics), "its result")
-
             with jax.enable_x64(True):
-                return code.identified(trial, *jax.tree.map(lambda _: _SCALAR, (design, metrics)))
+                return code.identified(
+                    partial(criterion_value, code), *jax.tree.map(lambda _: _SCALAR, (design, metrics))
+                )
 
         aim = None if objective is None else checked(UserCode.of("objective", objective))
         codes = tuple(map(checked, _constraints(constraints)))

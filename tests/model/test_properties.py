@@ -42,7 +42,9 @@ def test_every_step_balances_within_its_bounds(dispatch):
             + details["battery_loss_kwh"]
             + details["inverter_loss_kwh"]
         )
-        assert abs(made - used) <= size_kwh
+        first_kwh = (flows.stored_kwh[0] + spent[0]) / 0.9998
+        assert made - used == pytest.approx(flows.stored_kwh.iloc[-1] - first_kwh, abs=1e-6)
+        assert (details["unmet_hours"] == 0) == (result.metrics.unmet_kwh == 0)
 
 
 def test_the_step_follows_its_equations():

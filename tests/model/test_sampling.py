@@ -93,6 +93,7 @@ def test_a_year_follows_from_its_seed_and_number():
     scenario = village()
     first, later = years_of(scenario)[0], years_of(scenario, first=399)[0]
     other = years_of(scenario.with_overrides({"uncertainty.seed": 2**32 - 1}))[0]
+    first, later, other = map(jax.tree.leaves, (first, later, other))
     for series in range(3):
         np.testing.assert_array_equal(first[series][399], later[series][0])
         assert len({row.tobytes() for years in (first, other) for row in years[series]}) == 800
@@ -110,8 +111,8 @@ def test_downtime_matches_availability_and_repair_time(availability, repair_hour
 def test_units_fail_independently_and_a_finer_step_meets_the_same_years():
     keys = {"uncertainty.generator_availability": 0.8, "generator.units": 3, "simulation.step_minutes": 30}
     fine, hourly = years_of(village(keys))[0], years_of(village())[0]
-    for series in range(3):
-        np.testing.assert_allclose(fine[series][:5], hourly[series][:5].repeat(2, axis=1), atol=1e-5)
+    for finer, coarser in zip(jax.tree.leaves(fine[:2]), jax.tree.leaves(hourly), strict=True):
+        np.testing.assert_allclose(finer[:5], coarser[:5].repeat(2, axis=1), atol=1e-5)
     up = fine.generator_up_share
     shares = np.bincount(np.rint(3 * up).astype(int).ravel()) / up.size
     assert shares == pytest.approx([0.008, 0.096, 0.384, 0.512], abs=0.006)

@@ -67,7 +67,7 @@ def test_a_year_with_failing_units_matches_a_plain_loop(scenario, seed):
     design = jaxgrid.Design(*(rng.uniform(0.1, 1, 4) * [80, 40, 150, 60]).tolist())
     units_up = rng.integers(0, 4, 365).repeat(24)
     with jax.enable_x64(True):
-        series = np.array(jax.jit(conditions)(scenario.system)[:3])
+        series = np.array(jax.tree.leaves(jax.jit(conditions)(scenario.system)))
     steps, stored = [], 0.5 * design.battery_kwh
     for now in zip(*series.tolist(), units_up.tolist(), strict=True):
         steps.append(plain_step(scenario.settings, design, stored, *now))

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 from jaxgrid.engine.capacity import capacity
@@ -134,7 +133,7 @@ def _refuse_undefined(problems: Problems, best: Checked) -> None:
         _, design, metrics = best.at(rows[0])
         system = problems.at(rows[0]).system
         with jax.enable_x64(True):
-            values = goal.constraint_values(*jax.tree.map(jnp.asarray, (spelt_out(system, design), metrics)))
+            values = goal.constraint_values(spelt_out(system, design), metrics)
         codes = [code for code in goal.constraints if not values[code.name] < np.inf]
         code = (
             goal.objective if goal.objective and not np.isfinite(metrics.objective) else (codes or goal.constraints)[0]
