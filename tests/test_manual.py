@@ -52,7 +52,7 @@ def test_documented_defaults_are_the_schemas():
 
 def test_every_public_name_is_documented_and_typed():
     assert sorted(re.findall(r" as (\w+)", text(ROOT / "jaxgrid/__init__.pyi"))) == sorted(jaxgrid.__all__)
-    assert [name for name in jaxgrid.__all__ if f"`{name}`" not in text(ROOT / "docs/results.md")] == []
+    assert [name for name in jaxgrid.__all__ if f"`{name}`" not in text(ROOT / "docs/python.md")] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -70,7 +70,7 @@ def test_links_lead_somewhere(page):
     [
         "README.md",
         "docs/results.md",
-        *(pytest.param(f"docs/{name}.md", marks=pytest.mark.slow) for name in ("walkthrough", "optimizers")),
+        *(pytest.param(f"docs/{name}.md", marks=pytest.mark.slow) for name in ("walkthrough", "optimizers", "python")),
     ],
 )
 def test_commands_and_snippets_run(name, tmp_path, monkeypatch):

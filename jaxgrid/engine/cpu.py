@@ -16,6 +16,7 @@ from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
 from jax.extend.core import ClosedJaxpr, jaxpr_as_fun
 
+from jaxgrid.engine.arithmetic import total
 from jaxgrid.engine.layout import Batch, Folded, Packing, unpacked
 from jaxgrid.engine.machine import core_count
 from jaxgrid.engine.stages import in_stages
@@ -70,13 +71,14 @@ def fold_one(packing: Packing, batch: Batch) -> Folded:
 def _as_one_kernel(function: Callable[[Batch], Folded], batch: Batch) -> Folded:
     """XLA would otherwise dispatch each operation of each step.
 
-    It aborts if such a kernel has an unused argument, which an empty array or a constant would leave. It also fails
-    if the kernel's result is one large array, so a spare result makes that a tuple. The barriers keep both so.
+    It aborts if such a kernel has an unused argument, which an empty array, a constant or a series that the step does
+    not read would leave. It also fails if the kernel's result is one large array. So a spare result reads a number
+    from each argument, and the barriers keep it so.
     """
 
     @jax.jit
     def time_loop(batch: Batch) -> tuple[Folded, Array]:
-        return function(batch), batch.state[0, 0, 0]
+        return function(batch), total(*(array[(0,) * array.ndim] for array in jax.tree.leaves(batch)))
 
     results = time_loop(lax.optimization_barrier(batch))
     return lax.optimization_barrier(set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false"))[0]
@@ -153,7 +155,7 @@ def _advancer(packing: Packing, program: ClosedJaxpr) -> Callable[..., list[Arra
 
     def add_up(*values: Array) -> list[Array]:
         results = jaxpr_as_fun(program)(*values[:count])
-        return results[:states] + [total + gain for total, gain in zip(values[count:], results[states:], strict=True)]
+        return results[:states] + [so_far + gain for so_far, gain in zip(values[count:], results[states:], strict=True)]
 
     scalars = [jax.ShapeDtypeStruct((), program.in_avals[0].dtype)] * (count + sums)  # type: ignore[attr-defined]
     is_packed = [True] * constants + [False] * states + [True] * series + [False] * sums

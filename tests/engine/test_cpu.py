@@ -70,3 +70,13 @@ def test_constant_operands_do_not_abort_the_kernel():
     assert jax.jit(lambda: jaxgrid.evaluate(scenario, design).asc)() == pytest.approx(
         jaxgrid.simulate(scenario, design).metrics.asc, rel=1e-3
     )
+
+
+def reads_only_its_own_series(constants, state, now):
+    return state + now[0], state
+
+
+def test_a_shared_series_that_the_step_never_reads_does_not_abort_xla():
+    own, unread = np.ones((40, 8), np.float32), np.arange(8.0)
+    passed = jax.jit(jax.vmap(lambda own, unread: fold(reads_only_its_own_series, 1.0, 0.0, (own, unread)), (0, None)))
+    assert passed(own, unread).state.tolist() == [8] * 40

@@ -1,4 +1,7 @@
-"""Where the sun is, from J. W. Spencer's Fourier series (1971), which need no calendar year."""
+"""Where the sun is, from J. W. Spencer's Fourier series (1971), which need no calendar year.
+
+pvlib has the same series, but importing it would add over a second to every start. A test holds the two together.
+"""
 
 from typing import NamedTuple
 
