@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from types import ModuleType
 from typing import Any
 
 import jax
@@ -16,17 +17,20 @@ def even_width(count: int, widest: int) -> int:
     return -(-count // chunks)
 
 
+def repeated_to(multiple: int, rows: Any, numpy: ModuleType = jnp) -> Any:
+    """With the first rows again at the end, so that their number is a multiple of that."""
+    spare = -len(jax.tree.leaves(rows)[0]) % multiple
+    return jax.tree.map(lambda leaf: numpy.concatenate([leaf, leaf[:spare]]), rows) if spare else rows
+
+
 def map_in_chunks(function: Callable[[Any], Any], rows: Any, most: int) -> Any:
     """`vmap(function)(rows)`, at `most` so many at a time. Repeats fill the last chunk, so one program serves all."""
     size = len(jax.tree.leaves(rows)[0])
     if size <= most:
         return jax.vmap(function)(rows)
     width = even_width(size, most)
-
-    def cut(leaf: jax.Array) -> jax.Array:
-        return jnp.concatenate([leaf, leaf[: -size % width]]).reshape(-1, width, *leaf.shape[1:])
-
-    results = lax.map(jax.vmap(function), jax.tree.map(cut, rows))
+    chunks = jax.tree.map(lambda leaf: leaf.reshape(-1, width, *leaf.shape[1:]), repeated_to(width, rows))
+    results = lax.map(jax.vmap(function), chunks)
     return jax.tree.map(lambda leaf: leaf.reshape(-1, *leaf.shape[2:])[:size], results)
 
 

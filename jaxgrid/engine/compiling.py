@@ -1,6 +1,7 @@
 """Compile and call programs. Compiling happens on other threads, so that programs overlap and Ctrl-C is heard."""
 
 import atexit
+import inspect
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
@@ -116,7 +117,8 @@ class Build:
 
     def _compile(self) -> None:
         # Code that came out of JAX's own cache cannot be stored again, so a name never used before keeps it out.
-        name = self.program.function.__name__ + (f"_{uuid4().hex}" if self.path else "")
+        functions = filter(inspect.isfunction, (self.program.function, *self.program.static))
+        name = "_".join([function.__name__ for function in functions] + [uuid4().hex] * bool(self.path))
         lowered = _jitted(self.program, name, self.on_cpu).lower(*_outlined(*self.signature[:2]))
         self.results = lowered.out_info
         self.code = _compilers.submit(self._finish, lowered, name)

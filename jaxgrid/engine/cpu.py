@@ -17,6 +17,7 @@ from jax.experimental.xla_metadata import set_xla_metadata
 from jax.extend.core import ClosedJaxpr, jaxpr_as_fun
 
 from jaxgrid.engine.arithmetic import total
+from jaxgrid.engine.chunks import even_width
 from jaxgrid.engine.layout import Batch, Folded, Packing, unpacked
 from jaxgrid.engine.machine import core_count
 from jaxgrid.engine.stages import in_stages
@@ -58,9 +59,9 @@ def fold_in_tiles(packing: Packing, batch: Batch) -> Folded:
     """Fold a batch, a tile of lanes at a time."""
     arrays = sum(packing.is_own) + packing.loop.counts[1] + 2 * packing.sum_count(batch.state.dtype)
     widest = TILE if arrays * batch.state.dtype.itemsize * TILE <= TILE_BYTES else TILE // 2
-    tiles = -(-batch.lanes // widest)
-    width = max(-(-batch.lanes // (tiles * VECTOR)) * VECTOR, NARROWEST)
-    return _as_one_kernel(partial(_fold_tiles, packing, width), batch.widened(tiles * width)).narrowed(batch.lanes)
+    width = max(even_width(-(-batch.lanes // VECTOR), widest // VECTOR) * VECTOR, NARROWEST)
+    padded = batch.widened(batch.lanes + -batch.lanes % width)
+    return _as_one_kernel(partial(_fold_tiles, packing, width), padded).narrowed(batch.lanes)
 
 
 def fold_one(packing: Packing, batch: Batch) -> Folded:

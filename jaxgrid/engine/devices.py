@@ -1,6 +1,7 @@
 """Spread the rows of a function over the devices that JAX has."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
 import jax
@@ -9,7 +10,21 @@ import numpy as np
 
 from jaxgrid.engine import cpu
 from jaxgrid.engine.capacity import capacity
+from jaxgrid.engine.chunks import repeated_to
 from jaxgrid.engine.compiling import Program, as_numpy, shared_out
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Columns:
+    """A pytree with its leaves side by side in one array.
+
+    XLA lends the buffers of a program's results to its time loop. Many of one size lie at the same offset in their
+    pages, and so push each other out of the L1 cache.
+    """
+
+    array: Any
+    structure: Any = field(metadata={"static": True})
 
 
 def map_rows(
@@ -28,11 +43,15 @@ def map_rows(
     """
     count = len(jax.tree.leaves(rows)[0])
     devices = devices_for(count, rows_per_device)
-    return fetched(Program(function, static, devices)(common, evened(rows, devices)), count if keep is None else keep)
+    return fetched(
+        Program(function, static, devices)(common, repeated_to(devices, rows, np)), count if keep is None else keep
+    )
 
 
 def map_batches(function: Callable[[Any, Any], Any], common: Any, rows: Any, cost: float = 1) -> Any:
     """As `map_rows`, for any number of rows: memory and each call's time are bounded, and new counts seldom compile.
+
+    Each leaf of the result has one float for each row.
 
     cost: the work of one row, in hourly runs of the time loop.
     """
@@ -43,10 +62,18 @@ def map_batches(function: Callable[[Any, Any], Any], common: Any, rows: Any, cos
         size = min(most, count - first)
         spare = np.zeros(min(_padded_count(size), most) - size)
         padded = jax.tree.map(lambda leaf: np.concatenate([leaf[first : first + size], spare]), rows)
-        return map_rows(function, common, padded, rows_per_device=fewest_rows(cost, cpu.TILE // 2), keep=size)
+        return map_rows(
+            _in_columns, common, padded, function, rows_per_device=fewest_rows(cost, cpu.TILE // 2), keep=size
+        )
 
     batches = [batch(first) for first in range(0, max(count, 1), most)]
-    return batches[0] if len(batches) == 1 else jax.tree.map(lambda *leaves: np.concatenate(leaves), *batches)
+    columns = np.empty((batches[0].array.shape[1], count), batches[0].array.dtype)
+    return batches[0].structure.unflatten(np.concatenate([each.array.T for each in batches], axis=1, out=columns))
+
+
+def _in_columns(function: Callable[[Any, Any], Any], common: Any, rows: Any) -> Columns:
+    leaves, structure = jax.tree.flatten(function(common, rows))
+    return Columns(jnp.stack(leaves, axis=1), structure)
 
 
 def call_once(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -66,7 +93,7 @@ def _apply(function: Callable[..., Any], arguments: tuple[Any, ...], _: None) ->
 def spread(function: Callable[[Any, Any], Any], common: Any, rows: jax.Array, devices: int) -> Any:
     """As `map_rows`, for use inside a program that leaves its rows whole on that many devices."""
     count = len(rows)
-    result = shared_out(function, devices)(common, jnp.concatenate([rows, rows[: -count % devices]]))
+    result = shared_out(function, devices)(common, repeated_to(devices, rows))
     return jax.tree.map(lambda leaf: leaf[:count], result)
 
 
@@ -77,12 +104,6 @@ def devices_for(count: int, rows_per_device: int) -> int:
 def fewest_rows(cost: float, plain: int) -> int:
     """The rows that are worth a further device: `plain` of the cheapest, and of any just over a vector."""
     return max(int(plain / cost), cpu.VECTOR + 1)
-
-
-def evened(rows: Any, devices: int) -> Any:
-    """With the first rows repeated, so that the devices have equally many."""
-    spare = -len(jax.tree.leaves(rows)[0]) % devices
-    return jax.tree.map(lambda leaf: np.concatenate([leaf, leaf[:spare]]), rows) if spare else rows
 
 
 def fetched(results: Any, count: int) -> Any:

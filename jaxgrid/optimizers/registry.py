@@ -2,28 +2,24 @@
 
 from functools import lru_cache
 from importlib import import_module
-from numbers import Integral
 
 from jaxgrid.engine import user_code
-from jaxgrid.errors import InputError, suggest
+from jaxgrid.errors import InputError, suggest, whole_number
 from jaxgrid.optimizers.base import Factory, Optimizer
-from jaxgrid.optimizers.moves import require_population
 
 NAMES = ("apo", "apo-paper", "gwo", "alo", "sfoa", "pso", "de", "cmaes", "adam", "random")
 _MODULES = {"apo-paper": "apo_paper", "random": "random_search"}  # each module's factory has the module's name
+MOST_DIMENSIONS = 1_000_000
+LARGEST_POPULATION = 10_000_000
+MOST_ITERATIONS = 1_000_000
 
 
 def build(optimizer: str | Factory, dimensions: int, population: int, iterations: int) -> Optimizer:
     """A named optimizer or a user's own. A name with the same counts gives the same object, so jit compiles it once."""
     factory = _factory(optimizer)
-    counts = _whole("dimensions", dimensions), _whole("population", population), _whole("iterations", iterations)
-    if iterations < 1:
-        raise InputError(f"iterations: {iterations} is too few. Give 1 or more.")
-    if dimensions < 1:
-        raise InputError("dimensions: there is nothing to search. Leave at least one size free.")
+    counts = checked_counts(dimensions, population, iterations)
     if isinstance(optimizer, str):
         return _named(factory, *counts)
-    require_population("an optimizer", population, 1)  # the named ones each know their own minimum
     built = factory(*counts)  # anew each time, since the user may have changed it
     if not isinstance(built, Optimizer):
         raise InputError(
@@ -31,6 +27,14 @@ def build(optimizer: str | Factory, dimensions: int, population: int, iterations
             "Make it return jaxgrid.Optimizer(init, ask, tell)."
         )
     return built
+
+
+def checked_counts(dimensions: int, population: int, iterations: int) -> tuple[int, int, int]:
+    return (
+        whole_number("dimensions", dimensions, 1, MOST_DIMENSIONS),
+        whole_number("population", population, 1, LARGEST_POPULATION),
+        whole_number("iterations", iterations, 1, MOST_ITERATIONS),
+    )
 
 
 def name_of(optimizer: str | Factory) -> str:
@@ -55,9 +59,3 @@ def _factory(optimizer: str | Factory) -> Factory:
         raise InputError(f"optimizer: {optimizer!r} is unknown. {suggest(optimizer, NAMES)}")
     module = _MODULES.get(optimizer, optimizer)
     return getattr(import_module(f"{__package__}.{module}"), module)  # only now, as optax is slow to import
-
-
-def _whole(name: str, count: object) -> int:
-    if not isinstance(count, Integral):
-        raise InputError(f"{name}: {count!r} is not an integer. Give one, such as 50.")
-    return int(count)

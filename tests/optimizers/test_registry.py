@@ -21,7 +21,8 @@ def test_the_same_arguments_give_the_same_object(optimizer):
 def test_too_small_a_population_is_told_the_minimum(name):
     least = MINIMUM.get(name, 1)
     build(name, 4, least, 10)
-    with pytest.raises(InputError, match=f"{least - 1} is too small for {name}. Give {least} or more"):
+    message = f"{least - 1} is too small for {name}. Give {least} or more" if least > 1 else "a whole number from 1"
+    with pytest.raises(InputError, match=message):
         build(name, 4, least - 1, 10)
 
 
@@ -30,11 +31,11 @@ def test_too_small_a_population_is_told_the_minimum(name):
     [
         (("cma-es", 4, 50, 50), "Did you mean cmaes"),
         (("base", 4, 50, 50), "Choose from: apo, apo-paper"),
-        (("apo", 4, 50, 0), "iterations: 0 is too few"),
-        (("apo", 0, 50, 50), "nothing to search"),
-        (("apo", 4, 50.0, 50), "population: 50.0 is not an integer"),
+        (("apo", 4, 50, 0), "iterations: 0 will not do"),
+        (("apo", 0, 50, 50), "dimensions: 0 will not do"),
+        (("apo", 4, 50.0, 50), "population: 50.0 will not do"),
         ((lambda *sizes: None, 4, 50, 50), "returned NoneType"),
-        ((lambda *sizes: None, 4, 0, 50), "population: 0 is too small"),
+        ((lambda *sizes: None, 4, 0, 50), "population: 0 will not do"),
         ((de(4, 50, 50), 4, 50, 50), "got Optimizer. Give a name, or a function"),
     ],
 )

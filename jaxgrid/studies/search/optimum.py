@@ -14,7 +14,8 @@ from jaxgrid.model.plant import spelt_out
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.contract import checked_factory
 from jaxgrid.optimizers.driver import Score
-from jaxgrid.optimizers.registry import build
+from jaxgrid.optimizers.registry import MOST_ITERATIONS as MOST_ITERATIONS
+from jaxgrid.optimizers.registry import build, checked_counts
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.search.float64_check import Checked, in_float64, mended, with_neighbours
 from jaxgrid.studies.search.problems import Problem, Problems
@@ -39,8 +40,6 @@ EFFORTS = {
     "standard": (Refinement(4, 64, 200), Refinement(8, 96, 350)),
     "thorough": (Refinement(16, 128, 400), Refinement(16, 192, 800)),
 }
-LARGEST_POPULATION = 10_000_000
-MOST_ITERATIONS = 1_000_000
 
 
 class Plan(NamedTuple):
@@ -142,11 +141,7 @@ def _refuse_undefined(problems: Problems, best: Checked) -> None:
 
 
 def checked_method(optimizer: str | Factory, population: int, iterations: int, scenario: Scenario) -> Method:
-    counts = (
-        len(scenario.space.names) or 1,
-        whole_number("population", population, 1, LARGEST_POPULATION),
-        whole_number("iterations", iterations, 1, MOST_ITERATIONS),
-    )
+    counts = checked_counts(len(scenario.space.names) or 1, population, iterations)
     if callable(optimizer):
         return Method(checked_factory(optimizer, *counts), *counts[1:])
     build(optimizer, *counts)

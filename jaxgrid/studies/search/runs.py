@@ -14,10 +14,10 @@ import numpy as np
 from jax import Array
 
 from jaxgrid.engine.capacity import capacity
-from jaxgrid.engine.chunks import even_width
+from jaxgrid.engine.chunks import even_width, repeated_to
 from jaxgrid.engine.compiling import Program, finished, is_rehearsal
 from jaxgrid.engine.cpu import TILE
-from jaxgrid.engine.devices import devices_for, evened, fetched, fewest_rows, spread
+from jaxgrid.engine.devices import devices_for, fetched, fewest_rows, spread
 from jaxgrid.engine.user_code import UserCode
 from jaxgrid.model.metrics import diesel_only, measure, years_of_work
 from jaxgrid.optimizers import driver
@@ -107,9 +107,8 @@ def run_searches(
     optimizer = method.build(len(problems.common.space.names))  # refuses a bad method even when its program is stored
     streams = np.zeros(len(seeds)) if streams is None else streams
     devices = devices_for(problems.size, 1)
-    differing, rows = evened(
-        (problems.differing, (np.asarray(seeds, np.uint32), np.asarray(streams, np.uint32), leads)), devices
-    )
+    keys = np.asarray(seeds, np.uint32), np.asarray(streams, np.uint32)
+    differing, rows = repeated_to(devices, (problems.differing, (*keys, leads)), np)
     underway = Program(for_each, (_begin, (method,)), devices)(problems.common, (differing, rows))
 
     batches = underway.batches
