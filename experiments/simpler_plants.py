@@ -39,7 +39,9 @@ def widened(scenario: jaxgrid.Scenario, factor: float) -> jaxgrid.Scenario:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("scenarios", nargs="*", default=["sand-point", "ras-ghareb"])
+    parser.add_argument(
+        "scenarios", nargs="*", default=["sand-point", "ras-ghareb"], help="with all four sizes searched"
+    )
     parser.add_argument("--samples", type=int, default=64)
     args = parser.parse_args()
     jaxgrid.configure()
