@@ -1,1 +1,65 @@
 """What the studies return, and the folders that hold it. Nothing here imports JAX until a folder is opened."""
+
+from jaxgrid.results.base import Result
+from jaxgrid.results.compare import BestRun, CompareResult, FriedmanTest, OptimizerFigures, PairTest
+from jaxgrid.results.design import (
+    Alternative,
+    ComponentCost,
+    ConstraintCheck,
+    DesignResult,
+    DieselOnly,
+    LimitCheck,
+    LimitCost,
+    OneYearDesign,
+    RobustCheck,
+    SearchRecord,
+    UnitCount,
+    UnseenYears,
+    YearDetails,
+)
+from jaxgrid.results.inputs import CustomNames, Inputs, InputSource, SiteTotals
+from jaxgrid.results.pareto import FrontRow, NearestDesign, ParetoResult
+from jaxgrid.results.stress import LifeSummary, OutageSummary, Replacement, StressResult
+from jaxgrid.results.sweep import SobolIndices, SweepResult, SweepRow
+from jaxgrid.results.years import Chance, LimitChance, Percentile, Spread, YearsSummary
+
+__all__ = [
+    "Alternative",
+    "BestRun",
+    "Chance",
+    "CompareResult",
+    "ComponentCost",
+    "ConstraintCheck",
+    "CustomNames",
+    "DesignResult",
+    "DieselOnly",
+    "FriedmanTest",
+    "FrontRow",
+    "InputSource",
+    "Inputs",
+    "LifeSummary",
+    "LimitChance",
+    "LimitCheck",
+    "LimitCost",
+    "NearestDesign",
+    "OneYearDesign",
+    "OptimizerFigures",
+    "OutageSummary",
+    "PairTest",
+    "ParetoResult",
+    "Percentile",
+    "Replacement",
+    "Result",
+    "RobustCheck",
+    "SearchRecord",
+    "SiteTotals",
+    "SobolIndices",
+    "Spread",
+    "StressResult",
+    "SweepResult",
+    "SweepRow",
+    "UnitCount",
+    "UnseenYears",
+    "YearDetails",
+    "YearsSummary",
+]

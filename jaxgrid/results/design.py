@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from jaxgrid.results.base import Result
-from jaxgrid.results.records import parsed, parsed_or_none
+from jaxgrid.results.display import Facts
+from jaxgrid.results.records import FloatOrNan, parsed, parsed_or_none
 from jaxgrid.results.years import Chance, LimitChance
-from jaxgrid.vocabulary.design import Design, with_values
+from jaxgrid.vocabulary.design import Design, flat_values, with_values
 from jaxgrid.vocabulary.metrics import Metrics
 
 if TYPE_CHECKING:
@@ -177,7 +178,7 @@ class Alternative:
     """
 
     design: Design[float]
-    objective: float
+    objective: FloatOrNan
     asc: float
     feasible: bool
     saving_share: float | None
@@ -208,7 +209,7 @@ class UnseenYears:
     all_limits: Chance
     limits: dict[str, LimitChance]
     expected_asc: float
-    expected_objective: float
+    expected_objective: FloatOrNan
 
 
 @dataclass(frozen=True)
@@ -262,7 +263,7 @@ class OneDesign(Result):
     @property
     def metrics(self) -> Metrics[float]:
         """Its figures for one year, from a simulation in float64."""
-        return parsed(Metrics[float], self.summary["metrics"])
+        return parsed(Metrics[FloatOrNan], self.summary["metrics"])
 
     @property
     def feasible(self) -> bool:
@@ -275,6 +276,11 @@ class OneDesign(Result):
         return parsed(dict[str, LimitCheck], self.summary["limits"])
 
     @property
+    def constraints(self) -> dict[str, ConstraintCheck]:
+        """Your own constraints, by name."""
+        return parsed(dict[str, ConstraintCheck], self.summary.get("constraints", {}))
+
+    @property
     def units(self) -> dict[str, UnitCount]:
         """By the design's field, the sizes that are a whole number of units."""
         return parsed(dict[str, UnitCount], self.summary["units"])
@@ -284,14 +290,29 @@ class OneDesign(Result):
         """Where a search found no feasible design: limits or constraints that it could not meet together."""
         return parsed(list[str], self.summary.get("conflicts", []))
 
+    def _given_names(self) -> set[str]:
+        return set(flat_values(self.design))
+
+    def _facts(self) -> Facts:
+        return self._design_facts(self.full_design, self.metrics, self.feasible, self.conflicts)
+
 
 class DesignResult(OneDesign):
     """What `simulate` and `size` return. Its tables are hourly, costs, cash_flow and, from `size`, convergence.
 
+    Attributes:
+        design: The design, with sizes in kW and kWh.
+        metrics: Its figures for one year.
+        feasible: Whether it meets every limit and constraint. `limits` and `constraints` have each one.
+        costs: Its annual cost by component.
+        details: Its energy by source, losses and shortfalls.
+        diesel_only: The comparison with a generator alone.
+        hourly: Every step of the year, as a DataFrame.
+
     Example:
         >>> result = jaxgrid.simulate(jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(100, 0, 400, 48))
         >>> result.feasible, result.limits["max_lpsp"].met, len(result.hourly)
-        (True, True, 8760)
+        (False, True, 8760)
         >>> result.costs["generator"].fuel == result.metrics.afc
         True
     """
@@ -315,11 +336,6 @@ class DesignResult(OneDesign):
     def diesel_only(self) -> DieselOnly:
         """The comparison with a generator alone."""
         return parsed(DieselOnly, self.summary["diesel_only"])
-
-    @property
-    def constraints(self) -> dict[str, ConstraintCheck]:
-        """Your own constraints, by name."""
-        return parsed(dict[str, ConstraintCheck], self.summary.get("constraints", {}))
 
     @property
     def search(self) -> SearchRecord | None:

@@ -1,7 +1,10 @@
 """A comparison's summary as a LaTeX table that needs no package."""
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from jaxgrid.results.compare import OptimizerFigures
 
 SPECIAL = {
     "\\": r"\textbackslash{}",
@@ -27,10 +30,11 @@ COLUMNS = {
 }
 
 
-def summary_table(optimizers: dict[str, dict[str, Any]]) -> str:
+def summary_table(optimizers: dict[str, "OptimizerFigures"]) -> str:
     rows = [["Optimizer", *(label for label, _ in COLUMNS.values())]]
-    for name, own in optimizers.items():
-        rows.append([name, *("--" if own[key] is None else format(own[key], COLUMNS[key][1]) for key in COLUMNS)])
+    for name, figures in optimizers.items():
+        cells = ((getattr(figures, key), form) for key, (_, form) in COLUMNS.items())
+        rows.append([name, *("--" if value is None else format(value, form) for value, form in cells)])
     head, *body = (" & ".join(map(escaped, row)) + r" \\" for row in rows)
     begin = rf"\begin{{tabular}}{{l{'r' * len(COLUMNS)}}}"
     return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])

@@ -1,24 +1,29 @@
 """Between a result's typed records and their JSON form, in which each field is a key of the same name."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from functools import cache
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar, overload
 
 import numpy as np
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BeforeValidator, TypeAdapter, ValidationError
 
 from jaxgrid.errors import InputError
 
 Json = dict[str, Any]
 """A strict JSON object."""
 
+FloatOrNan = Annotated[float, BeforeValidator(lambda value: math.nan if value is None else value)]
+"""A float that may be NaN, as a user's own objective may. JSON has that as null."""
+
 Record = TypeVar("Record")
 
 
 def json_ready(value: object) -> Any:
     """The same in strict JSON types. NaN becomes null, and infinity the text "inf"."""
+    if type(value) is float and math.isfinite(value):  # first, since a sweep has millions
+        return value + 0.0
     if is_dataclass(value):
         to_dict = getattr(value, "to_dict", None)
         value = to_dict() if to_dict else {field.name: getattr(value, field.name) for field in fields(value)}
@@ -47,6 +52,28 @@ def parsed(kind: type[Record], value: object) -> Record:
 
 def parsed_or_none(kind: type[Record], value: object) -> Record | None:
     return None if value is None else parsed(kind, value)
+
+
+class LazyRecords(Sequence[Record]):
+    """A long list in JSON form, whose records are parsed as they are read."""
+
+    def __init__(self, kind: type[Record], items: Sequence[Json]) -> None:
+        self._kind, self._items = kind, items
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    @overload
+    def __getitem__(self, index: int) -> Record: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Record]: ...
+    def __getitem__(self, index: int | slice) -> Record | Sequence[Record]:
+        if isinstance(index, slice):
+            return LazyRecords(self._kind, self._items[index])
+        return parsed(self._kind, self._items[index])
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} {self._kind.__name__} records>"
 
 
 @cache

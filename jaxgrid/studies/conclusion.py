@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from jaxgrid.model.conditions import Conditions
 from jaxgrid.results.base import Result
-from jaxgrid.results.records import json_ready
+from jaxgrid.results.records import Json, json_ready
 from jaxgrid.scenario.describe import describe
 from jaxgrid.scenario.scenario import Scenario
 
@@ -16,12 +16,12 @@ def new_result(
     kind: type[Made],
     study: str,
     scenario: Scenario,
-    summary: dict[str, Any],
-    options: dict[str, Any],
+    summary: Mapping[str, object],
+    options: Mapping[str, object],
     tables: Mapping[str, Any],
     year: Conditions | None = None,
 ) -> Made:
     """Its summary gains the name, the synthetic label and the inputs' warnings. `year` saves working it out again."""
-    warnings = [*scenario.warnings, *summary.get("warnings", ())]
-    summary = {"name": scenario.name, "synthetic": scenario.synthetic} | summary | {"warnings": warnings}
-    return kind(study, json_ready(summary), json_ready(describe(scenario, year)), json_ready(options), tables)
+    labelled: Json = {"name": scenario.name, "synthetic": scenario.synthetic, **summary}
+    labelled["warnings"] = [*scenario.warnings, *labelled.get("warnings", ())]
+    return kind(study, json_ready(labelled), json_ready(describe(scenario, year)), json_ready(options), tables)

@@ -23,7 +23,7 @@ def test_a_stored_result_opens_whole(result, tmp_path):
     assert (opened.summary, opened.scenario, opened.design) == (result.summary, result.scenario, result.design)
     pd.testing.assert_frame_equal(opened.hourly, result.hourly, check_dtype=False)
     manifest = json.loads((tmp_path / "result.json").read_text(), parse_constant=pytest.fail)
-    assert manifest["format_version"] == 1
+    assert manifest["format_version"] == 2
     assert manifest["summary"]["synthetic"] == ["weather", "load"]
     assert {"jaxgrid", "jax"} <= set(manifest["versions"])
 

@@ -26,7 +26,20 @@ RESULT_TYPES: dict[str, type[Result]] = {
 
 
 def load_result(folder: str | PathLike[str]) -> Result:
-    """The result that `Result.save` or `--out` left in `folder`. The input files are not needed."""
+    """Open a result that `Result.save` or `--out` stored, with this release or an earlier one.
+
+    Args:
+        folder: Its folder, or its result.json. The input files are not needed.
+
+    Returns:
+        The result, of the class that its study returns.
+
+    Example:
+        >>> result = jaxgrid.simulate(jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(100, 0, 400, 48))
+        >>> result.save("stored")
+        >>> jaxgrid.load_result("stored").metrics == result.metrics
+        True
+    """
     import_module("jaxgrid.model")  # which makes pytrees of the designs and metrics
     folder = Path(folder).parent if Path(folder).name == MANIFEST else Path(folder)
     if not (folder / MANIFEST).is_file():

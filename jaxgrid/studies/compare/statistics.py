@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from jaxgrid.results.compare import FriedmanTest, PairTest
+
 SUCCESS_GAP = 0.001  # a run within this share of the best found is a success
 SIGNIFICANCE = 0.05
 CONFIDENCE = 0.95
@@ -24,7 +26,8 @@ def describe_runs(objective: np.ndarray, violation: np.ndarray, best_found: floa
         figures[f"{name}_low"], figures[f"{name}_high"] = _interval(values, statistic)
     return figures | {
         "feasible_share": len(values) / len(objective),
-        "success_rate": np.count_nonzero(values <= best_found * (1 + SUCCESS_GAP)) / len(objective),
+        "success_rate": np.count_nonzero(values <= best_found * (1 + np.copysign(SUCCESS_GAP, best_found)))
+        / len(objective),
         "best_gap": gap(figures["best"], best_found),
         "median_gap": gap(figures["median"], best_found),
     }
@@ -48,29 +51,29 @@ def mean_ranks(places: np.ndarray) -> np.ndarray:
     return rankdata(places, axis=0).mean(1)
 
 
-def friedman(places: np.ndarray) -> dict[str, Any] | None:
+def friedman(places: np.ndarray) -> FriedmanTest | None:
     """Whether the optimizers differ at all. It takes three optimizers and two seeds."""
     from scipy.stats import friedmanchisquare
 
     if places.shape[0] < 3 or places.shape[1] < 2:
         return None
     statistic, p_value = (0.0, 1.0) if (places == places[0]).all() else friedmanchisquare(*places)
-    return {"statistic": statistic, "p_value": p_value, "significant": bool(p_value < SIGNIFICANCE)}
+    return FriedmanTest(statistic, p_value, bool(p_value < SIGNIFICANCE))
 
 
-def pairwise(names: list[str], places: np.ndarray) -> list[dict[str, Any]]:
+def pairwise(names: list[str], places: np.ndarray) -> list[PairTest]:
     """A two-sided Mann-Whitney test of each pair. `a12` is the chance that a run of the first beats the second's."""
     from scipy.stats import mannwhitneyu
 
+    tests = [mannwhitneyu(second, first) for first, second in combinations(places, 2)]
+    p_values = np.nan_to_num([test.pvalue for test in tests], nan=1)  # NaN where every run ties
     pairs = []
-    for (first, own), (second, other) in combinations(zip(names, places, strict=True), 2):
-        test = mannwhitneyu(other, own)
-        p_value = float(np.nan_to_num(test.pvalue, nan=1))  # every run ties
-        pairs.append({"first": first, "second": second, "a12": test.statistic / own.size**2, "p_value": p_value})
-    for pair, p_holm in zip(pairs, holm(np.array([pair["p_value"] for pair in pairs])), strict=True):
-        significant = bool(p_holm < SIGNIFICANCE)
-        better = pair["first" if pair["a12"] > 0.5 else "second"] if significant else None
-        pair |= {"p_holm": p_holm, "significant": significant, "better": better}
+    for (first, second), test, p_value, p_holm in zip(
+        combinations(names, 2), tests, p_values, holm(p_values), strict=True
+    ):
+        a12, significant = test.statistic / places.shape[1] ** 2, bool(p_holm < SIGNIFICANCE)
+        better = (first if a12 > 0.5 else second) if significant else None
+        pairs.append(PairTest(first, second, a12, p_value, p_holm, significant, better))
     return pairs
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import fields
 from functools import partial
 from os import PathLike
 from time import time
@@ -16,7 +17,8 @@ from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.driver import batch_sizes
 from jaxgrid.optimizers.registry import name_of
-from jaxgrid.results.compare import CompareResult
+from jaxgrid.results.compare import BestRun, CompareResult, OptimizerFigures, PairTest
+from jaxgrid.results.records import Json
 from jaxgrid.results.storage.folder import table_files
 from jaxgrid.scenario.custom import Constraints
 from jaxgrid.scenario.scenario import Scenario
@@ -37,7 +39,7 @@ if TYPE_CHECKING:
 PAPER_OPTIMIZERS = ("apo", "gwo", "alo", "sfoa")
 BUDGETS = ("evaluations", "iterations")
 FILES = (*table_files(["summary", "pairs", "runs", "convergence"]), "summary.tex")
-PAIR_COLUMNS = ["first", "second", "a12", "p_value", "p_holm", "significant", "better"]
+PAIR_COLUMNS = [field.name for field in fields(PairTest)]
 MOST_CURVE_POINTS = 20_000_000
 
 
@@ -116,13 +118,13 @@ def _by_name(optimizers: Any) -> dict[str, str | Factory]:
         named = list(optimizers.items())
     else:
         listed = optimizers if isinstance(optimizers, Iterable) and not isinstance(optimizers, str) else [optimizers]
-        named = [(name_of(own), own) for own in listed]
+        named = [(name_of(optimizer), optimizer) for optimizer in listed]
     names = [str(name) for name, _ in named]
     if not names:
         raise InputError("optimizers: there are none. Name one or more, such as apo,gwo.")
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"optimizers: {twice[0]} is named twice. Name each once.")
-    return {str(name): own for name, own in named}
+    return {str(name): optimizer for name, optimizer in named}
 
 
 def _evaluations(method: Method, dimensions: int) -> np.ndarray:
@@ -190,7 +192,9 @@ def _stopwatch() -> Iterator[list[float]]:
         reached_s = max(reached_s, end_s)
 
 
-def _conclude(records: "pd.DataFrame", methods: dict[str, Method], seeds: list[int]) -> tuple[dict, dict[str, Any]]:
+def _conclude(
+    records: "pd.DataFrame", methods: dict[str, Method], seeds: list[int]
+) -> tuple[Json, dict[str, "pd.DataFrame"]]:
     import pandas as pd
 
     names, shape = list(methods), (len(methods), len(seeds))
@@ -203,19 +207,20 @@ def _conclude(records: "pd.DataFrame", methods: dict[str, Method], seeds: list[i
     runs["gap"] = runs.gap.where(runs.feasible)
 
     figures = {
-        name: statistics.describe_runs(objective[number], violation[number], best_found)
-        | {
-            "mean_rank": rank,
-            "evaluations": curves["evaluations"][number * len(seeds)][-1],
-            "iterations": methods[name].iterations,
-            "seconds_per_run": seconds[number].mean(),
-        }
+        name: OptimizerFigures(
+            **statistics.describe_runs(objective[number], violation[number], best_found),
+            mean_rank=rank,
+            evaluations=curves["evaluations"][number * len(seeds)][-1],
+            iterations=methods[name].iterations,
+            seconds_per_run=seconds[number].mean(),
+        )
         for number, (name, rank) in enumerate(zip(names, statistics.mean_ranks(places), strict=True))
     }
     pairs, leader = statistics.pairwise(names, places), runs.iloc[places.argmin()].to_dict()
+    outcome: Json = nested(leader)
     summary = {
         "optimizers": figures,
-        "best": {"optimizer": leader["optimizer"], "seed": leader["seed"]} | nested(leader),
+        "best": BestRun(leader["optimizer"], leader["seed"], **outcome),
         "success_gap": statistics.SUCCESS_GAP,
         "friedman": statistics.friedman(places),
         "pairs": pairs,
@@ -224,8 +229,8 @@ def _conclude(records: "pd.DataFrame", methods: dict[str, Method], seeds: list[i
     owner = np.repeat(np.arange(len(runs)), [len(curve) for curve in curves["evaluations"]])
     convergence = labels.iloc[owner].assign(**{name: np.concatenate(curve) for name, curve in curves.items()})
     return summary, {
-        "summary": pd.DataFrame([{"optimizer": name} | own for name, own in figures.items()]),
-        "pairs": pd.DataFrame(pairs, columns=PAIR_COLUMNS),
+        "summary": pd.DataFrame([{"optimizer": name} | vars(figures[name]) for name in names]),
+        "pairs": pd.DataFrame(map(vars, pairs), columns=PAIR_COLUMNS),
         "runs": runs,
         "convergence": convergence.reset_index(drop=True),
     }

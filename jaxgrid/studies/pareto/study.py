@@ -14,7 +14,8 @@ from jaxgrid.errors import InputError, whole_number
 from jaxgrid.model.goal import Criterion
 from jaxgrid.model.metrics import years_measured
 from jaxgrid.model.strategies.custom import Strategy
-from jaxgrid.results.pareto import ParetoResult
+from jaxgrid.results.pareto import MARKS, FrontRow, NearestDesign, ParetoResult
+from jaxgrid.results.records import Json
 from jaxgrid.scenario.custom import Constraints
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.conclusion import new_result
@@ -28,12 +29,12 @@ from jaxgrid.studies.search.optimum import Plan, Progress, checked_method, check
 from jaxgrid.studies.search.problems import Problem, Problems
 from jaxgrid.studies.simulate.study import assessed
 from jaxgrid.studies.size.conflicts import conflicting
+from jaxgrid.vocabulary.metrics import Metrics
 
 if TYPE_CHECKING:
-    pass
+    import pandas as pd
 
 AIMS = ("asc", "co2_kg", "lpsp")
-MARKS = ("cheapest", "knee", "weighted")
 DEFAULT_MAX_LPSP = 0.05  # or the scenario's own limit, if that is higher
 POPULATION = 256
 GENERATIONS = {"quick": 60, "standard": 400, "thorough": 2000}  # of each of the two searches
@@ -77,18 +78,18 @@ def pareto(
     scenario = prepared(scenario, strategy, objective, constraints)
     plan, seed = Plan.of(checked_method("apo", 50, 50, scenario), True, effort), checked_seed(seed)
     points, progress = whole_number("points", points, 5, 1000), progress or (lambda *_: None)
-    own, wide = _scenarios(scenario, max_lpsp)
-    anchors, years = _anchors(own, plan, seed, progress)
+    strict, wide = _scenarios(scenario, max_lpsp)
+    anchors, years = _anchors(strict, plan, seed, progress)
     rng, lists = np.random.default_rng(seed), [anchors]
-    for stage, each in (("Tracing the front at the scenario's limits", own), ("Tracing the whole front", wide)):
+    for stage, each in (("Tracing the front at the scenario's limits", strict), ("Tracing the whole front", wide)):
         known = np.concatenate(lists)[: POPULATION // 8]
         lists.append(_search(Problem.of(each), known, GENERATIONS[effort], rng, partial(progress, stage)))
 
     progress("Checking in float64", 0, 1)
     positions = np.concatenate(lists)
-    checked, within = _checked(wide, positions), _checked(own, positions).metrics.violation == 0
+    checked, within = _checked(wide, positions), _checked(strict, positions).metrics.violation == 0
     rows = _chosen(checked, within, points)
-    limits = {"max_lpsp": wide.settings.limits.max_lpsp, "own_max_lpsp": own.settings.limits.max_lpsp}
+    limits = {"max_lpsp": wide.settings.limits.max_lpsp, "own_max_lpsp": strict.settings.limits.max_lpsp}
     summary, table = _conclude(wide, checked, within, rows)
     years += 2 * (POPULATION * GENERATIONS[effort] + len(positions)) * years_measured(scenario.system)
     if not len(rows):
@@ -157,7 +158,7 @@ def _measured(problem: Problem, positions: np.ndarray) -> Checked:
     return map_rows(checked_points, problem, indices, rows_per_device=TILE // 2)
 
 
-def _aims(metrics: Any) -> np.ndarray:
+def _aims(metrics: Metrics) -> np.ndarray:
     return np.stack([getattr(metrics, name) for name in AIMS], 1).astype(float)
 
 
@@ -175,18 +176,20 @@ def _chosen(checked: Checked, within: np.ndarray, points: int) -> np.ndarray:
     aims, feasible = _aims(checked.metrics), checked.metrics.violation == 0
     if not feasible.any():
         return np.zeros(0, int)
-    own, every = np.flatnonzero(feasible & within), np.flatnonzero(feasible)
+    within_rows, every = np.flatnonzero(feasible & within), np.flatnonzero(feasible)
     cost, co2, lpsp = aims.T
     orders: list[Any] = [(every, (lpsp, co2, cost)), (every, (lpsp, cost, co2))]
-    orders += [(own, (lpsp, co2, cost, first)) for first in (cost, co2, checked.metrics.objective) if len(own)]
+    orders += [
+        (within_rows, (lpsp, co2, cost, first)) for first in (cost, co2, checked.metrics.objective) if len(within_rows)
+    ]
     ends = list(dict.fromkeys(int(rows[np.lexsort([key[rows] for key in keys])[0]]) for rows, keys in orders))
     unit_aims = front.scaled(aims, aims[every])
-    chosen = front.extended(unit_aims, ends, own, round(points * OWN_SHARE))
+    chosen = front.extended(unit_aims, ends, within_rows, round(points * OWN_SHARE))
     rows = np.array(front.extended(unit_aims, chosen, every, points))
     return rows[front.undominated(aims[rows])]
 
 
-def _nearest(wide: Scenario, checked: Checked, plan: Plan, seed: int) -> tuple[dict[str, Any], int]:
+def _nearest(wide: Scenario, checked: Checked, plan: Plan, seed: int) -> tuple[NearestDesign, int]:
     """The design that breaks the limits least, and the years that it took to tell which of them conflict."""
     found, years = assessed(wide, checked.at(int(checked.metrics.violation.argmin())).design), []
 
@@ -195,29 +198,36 @@ def _nearest(wide: Scenario, checked: Checked, plan: Plan, seed: int) -> tuple[d
         years.append(int(optimum.years[0]))
         return optimum.checked.at(0)
 
-    keys = ("design", "metrics", "feasible", "limits", "constraints")
-    summary = {key: found.summary[key] for key in keys if key in found.summary}
-    return summary | {"conflicts": conflicting(wide, found, solve)}, sum(years)
+    nearest = NearestDesign(
+        design=found.summary["design"],
+        metrics=found.metrics,
+        feasible=found.summary["feasible"],
+        limits=found.limits,
+        constraints=found.constraints,
+        conflicts=conflicting(wide, found, solve),
+    )
+    return nearest, sum(years)
 
 
-def _conclude(wide: Scenario, checked: Checked, within: np.ndarray, rows: np.ndarray) -> tuple[dict[str, Any], Any]:
+def _conclude(wide: Scenario, checked: Checked, within: np.ndarray, rows: np.ndarray) -> tuple[Json, "pd.DataFrame"]:
     import pandas as pd
 
     shown = rows if len(rows) else np.array([checked.metrics.violation.argmin()])
     checked = jax.tree.map(lambda leaf: leaf[shown], checked)
     records = design_rows(Problems.of([Problem.of(wide)]).take(np.zeros(len(shown), int)), checked)
-    marked: dict[str, Any] = dict.fromkeys(MARKS)
-    if len(own := np.flatnonzero(within[rows])):
-        picks = 0, front.knee(_aims(checked.metrics)[own]), checked.metrics.objective[own].argmin()
-        marked = {mark: int(own[pick]) for mark, pick in zip(MARKS, picks, strict=True)}
-    labels = [
+    marked: dict[str, int | None] = dict.fromkeys(MARKS)
+    if len(within_rows := np.flatnonzero(within[rows])):
+        picks = 0, front.knee(_aims(checked.metrics)[within_rows]), checked.metrics.objective[within_rows].argmin()
+        marked = {mark: int(within_rows[pick]) for mark, pick in zip(MARKS, picks, strict=True)}
+    labels: list[Json] = [
         {"within_limits": bool(within[row])} | {mark: number == marked[mark] for mark in MARKS}
         for number, row in enumerate(shown)
     ]
     table = pd.concat([pd.DataFrame(labels), pd.DataFrame(records)], axis=1)[: len(rows)]
-    summary: dict[str, Any] = marked | {"feasible": bool(len(rows))}
-    summary["rows"] = [nested(record) | label for record, label in zip(records[: len(rows)], labels, strict=False)]
-    if len(rows) and not len(own):
+    summary: Json = {**marked, "feasible": bool(len(rows))}
+    outcomes: list[Json] = [nested(record) for record in records[: len(rows)]]
+    summary["rows"] = [FrontRow(**outcome, **label) for outcome, label in zip(outcomes, labels, strict=False)]
+    if len(rows) and not len(within_rows):
         summary["warnings"] = ["No design met the scenario's own limits.max_lpsp, so none is marked."]
     elif len(rows):
         largest = jax.tree.map(np.max, checked.design)

@@ -14,6 +14,7 @@ from jaxgrid.model.economics import WHOLE, Costs, capital_recovery, component_co
 from jaxgrid.model.metrics import summarize, violations, with_survival
 from jaxgrid.model.system import System
 from jaxgrid.model.year import trace_year
+from jaxgrid.results.stress import LifeSummary, Replacement
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import Metrics
@@ -63,7 +64,7 @@ class Wear:
         return self.replaced + self.used.max(axis=0)
 
 
-def life_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict[str, Any]]:
+def life_study(scenario: Scenario, design: Design) -> tuple[LifeSummary, dict[str, dict[str, np.ndarray]]]:
     """Its summary and tables. Every year has the scenario's own weather."""
     system, ageing = scenario.system._replace(years=None), scenario.settings.ageing
     years, allowed_fade = scenario.settings.economics.project_years, 1 - ageing.end_of_life
@@ -82,12 +83,12 @@ def life_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict
         rates[1, battery] = _fade(ageing, cycles) / allowed_fade if design.battery_kwh else 0
         prices = lived.costs.investment * [component.price.replacement_ratio for component in system.components]
         due = [
-            {"component": names[part], "after_years": time, "cost": prices[part]}
+            Replacement(names[part], time, prices[part])
             for time, part in wear.pass_year(start, rates, last=start == years - 1)
             if lived.costs.investment[part]
         ]
         replacements += due
-        rows.append(_row(start + 1, age, lived, cycles, sum(item["cost"] for item in due)))
+        rows.append(_row(start + 1, age, lived, cycles, sum(item.cost for item in due)))
 
     table = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     discount = (1 + system.economics.interest_rate) ** -table["year"].astype(float)
@@ -95,15 +96,15 @@ def life_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict
     npc = owning + discount @ table["running_cost"]
     served_kwh = discount @ (table["load_kwh"] - table["unmet_kwh"])
     first = next((row for row in rows if not row["feasible"]), None)
-    summary = {
-        "years": years,
-        "first_broken_year": first and first["year"],
-        "broken_limits": first["broken_limits"].split() if first else [],
-        "broken_years": np.count_nonzero(~table["feasible"]),
-        "npc": npc,
-        "lcoe": npc / served_kwh if served_kwh > 0 else None,
-        "replacements": replacements,
-    }
+    summary = LifeSummary(
+        years=years,
+        first_broken_year=first["year"] if first else None,
+        broken_limits=first["broken_limits"].split() if first else [],
+        broken_years=int(np.count_nonzero(~table["feasible"])),
+        npc=npc,
+        lcoe=npc / served_kwh if served_kwh > 0 else None,
+        replacements=replacements,
+    )
     return summary, {"life": table}
 
 

@@ -16,7 +16,7 @@ from jaxgrid.vocabulary.design import Design
 
 
 def outage_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Its summary and tables."""
+    """The fields of its `OutageSummary`, with arrays for the lists, and its tables."""
     settings, outage = scenario.settings, scenario.settings.outage
     rides = call_once(_ride_out, scenario.system, build_outage(settings, outage.hours), design)
     time = CALENDAR_START + np.arange(HOURS_PER_YEAR) * np.timedelta64(1, "h")

@@ -1,17 +1,18 @@
 """How one design fares in outages, in other years and with age."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.model.strategies.custom import Strategy
-from jaxgrid.results.stress import StressResult
+from jaxgrid.results.records import Json
+from jaxgrid.results.stress import OutageSummary, StressResult
 from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.scenario.system import real_years
 from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.designs import single_design
 from jaxgrid.studies.preparation import prepared
 from jaxgrid.studies.search.optimum import Progress
+from jaxgrid.studies.simulate.detail import Columns
 from jaxgrid.studies.simulate.study import assessed
 from jaxgrid.studies.size.robust import few_years_warnings
 from jaxgrid.studies.size.study import size
@@ -64,7 +65,7 @@ def stress(
     """
     scenario = require_scenario(scenario)
     parts = _checked_parts(parts)
-    short = {
+    overrides = {
         "outage.hours": hours,
         "outage.lose": lose,
         "outage.critical_share": critical_share,
@@ -72,32 +73,35 @@ def stress(
         "uncertainty.years": years,
         "uncertainty.seed": seed,
     }
-    scenario = scenario.with_overrides({key: value for key, value in short.items() if value is not None})
+    scenario = scenario.with_overrides({key: value for key, value in overrides.items() if value is not None})
     scenario = prepared(scenario, strategy)
     sized = design is None and bool(scenario.space.names)
     if sized:
         found = size(scenario, progress=progress)
         design, known = found.design, found.summary
-        warnings = known["warnings"][len(scenario.warnings) :]
+        warnings = found.warnings[len(scenario.warnings) :]
     else:
         design = design or scenario.space.fixed
         known, warnings = assessed(scenario, design).summary, []
     design = single_design(scenario, design)
 
-    summary: dict[str, Any] = {key: known[key] for key in DESIGN_KEYS if key in known} | {"sized": sized}
-    tables: dict[str, Any] = {}
+    summary: Json = {key: known[key] for key in DESIGN_KEYS if key in known} | {"sized": sized}
+    tables: dict[str, Columns] = {}
     for done, part in enumerate(parts):
         if progress:
             progress(PARTS[part], done, len(parts))
         if part == "years":
             real = real_years(scenario.settings, scenario.site)
-            summary[part], own = years_study(scenario, design, real, progress)
+            summary[part], part_tables = years_study(scenario, design, real, progress)
             warnings += few_years_warnings(len(real))
             if real and years:
                 warnings.append(f"The {len(real)} real years were run, not {years:,} sampled (uncertainty.real_years).")
+        elif part == "outage":
+            figures, part_tables = outage_study(scenario, design)
+            summary[part] = OutageSummary(**figures)
         else:
-            summary[part], own = (outage_study if part == "outage" else life_study)(scenario, design)
-        tables |= own
+            summary[part], part_tables = life_study(scenario, design)
+        tables |= part_tables
     options = {"parts": parts, "seed": scenario.settings.uncertainty.seed}
     return new_result(
         StressResult, "stress", scenario, summary | {"warnings": list(dict.fromkeys(warnings))}, options, tables

@@ -10,6 +10,7 @@ import numpy as np
 
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.inputs.schema.keys import all_keys, number_kind, numeric_keys
+from jaxgrid.results.display import shortened
 from jaxgrid.scenario.parameters import NEEDED_LIMITS
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import ranges
@@ -111,7 +112,7 @@ def _factor(scenario: Scenario, name: Any, values: Any) -> Factor:
     keys = tuple(str(key).strip() for key in (name if isinstance(name, tuple) else str(name).split("/")))
     for key in keys:
         _check_key(scenario, key)
-    name = "/".join(keys)
+    name = shortened("/".join(keys), 160)
     ranged = isinstance(values, str) and ":" in values
     if isinstance(values, str):
         items = values.split(":" if ranged else ",")
@@ -119,10 +120,10 @@ def _factor(scenario: Scenario, name: Any, values: Any) -> Factor:
         listed = values if isinstance(values, Iterable) and getattr(values, "shape", None) != () else [values]
         items = [item for item, _ in zip(listed, range(MOST_ROWS + 1), strict=False)]
     if not items or (ranged and len(items) > 3):
-        raise InputError(f"vary {name}: {values!r} will not do. {FORMS}")
+        raise InputError(f"vary {name}: {shortened(repr(values))} will not do. {FORMS}")
     count = items.pop().strip() if ranged and len(items) == 3 else None
     levels = [_levels(keys, item) for item in items]
-    if any(own.is_change and own.number for level in levels for own in level) and not _has_sign(items):
+    if any(part.is_change and part.number for level in levels for part in level) and not _has_sign(items):
         raise InputError(
             f"vary {name}: a percentage is a change from the scenario's value, so it needs its sign, as in +10%. "
             "For a fraction itself, write 0.1."
@@ -133,17 +134,21 @@ def _factor(scenario: Scenario, name: Any, values: Any) -> Factor:
         low.is_change != high.is_change or math.isinf(high.number - low.number)
         for low, high in zip(*levels, strict=True)
     ):
-        raise InputError(f"vary {name}: the ends of {values} must both be finite numbers, or both be percent changes.")
+        raise InputError(
+            f"vary {name}: the ends of {shortened(values)} must both be finite numbers, or both be percent changes."
+        )
     if count is None:
         return Factor(keys, levels, is_interval=True)
     if not (re.fullmatch(r"\d{1,9}", count) and 2 <= int(count) <= MOST_ROWS):
-        raise InputError(f"vary {name}: the last part of {values} counts the values. Give 2 to {MOST_ROWS:,}.")
+        raise InputError(
+            f"vary {name}: the last part of {shortened(values)} counts the values. Give 2 to {MOST_ROWS:,}."
+        )
     return Factor(keys, [_along(keys, levels, share) for share in np.linspace(0, 1, int(count)).tolist()])
 
 
 def _check_key(scenario: Scenario, key: str) -> None:
     if key not in all_keys():
-        raise InputError(f"vary: {key} is not a scenario key. {suggest(key, numeric_keys())}")
+        raise InputError(f"vary: {shortened(key)} is not a scenario key. {suggest(key, numeric_keys())}")
     if number_kind(key) is None:
         raise InputError(f"vary: {key} is not a number. Run one sweep for each of its values, with --set.")
     if (table := key.split(".")[0]) in KINDS and getattr(scenario.settings, table) is None:
@@ -160,7 +165,8 @@ def _check_key(scenario: Scenario, key: str) -> None:
 def _levels(keys: tuple[str, ...], item: Any) -> tuple[Level, ...]:
     parts = item.split("/") if isinstance(item, str) else list(item) if np.ndim(item) else [item]
     if len(parts) not in (1, len(keys)):
-        raise InputError(f"vary {'/'.join(keys)}: {item!r} has {len(parts)} values for {len(keys)}. {FORMS}")
+        name = shortened("/".join(keys), 160)
+        raise InputError(f"vary {name}: {shortened(repr(item))} has {len(parts)} values for {len(keys)}. {FORMS}")
     return tuple(_level(key, part) for key, part in zip(keys, parts * len(keys), strict=False))
 
 
@@ -171,8 +177,8 @@ def _level(key: str, value: Any) -> Level:
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if isinstance(value, bool | np.bool_) or math.isnan(number) or (is_change and math.isinf(number)):
-        raise InputError(f"vary {key}: {value!r} is not a number. {FORMS}")
-    return Level(number, is_change)
+        raise InputError(f"vary {key}: {shortened(repr(value))} is not a number. {FORMS}")
+    return Level(number + 0.0, is_change)  # never -0
 
 
 def _has_sign(items: list[Any]) -> bool:

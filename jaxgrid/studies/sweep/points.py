@@ -61,12 +61,15 @@ class Layout(NamedTuple):
         bases = {key: base_value(scenario, key) for factor in self.factors for key in factor.keys}
 
         def setting(factor: Factor, level: tuple[Level, ...]) -> dict[str, Any]:
-            return {key: value_at(key, own, bases[key]) for key, own in zip(factor.keys, level, strict=True)}
+            return {key: value_at(key, part, bases[key]) for key, part in zip(factor.keys, level, strict=True)}
 
         listed = [[setting(factor, level) for level in factor.levels] for factor in self.factors]
         if self.kind == "ofat":
             moved = zip(self.factors, listed, strict=True)
-            return [Point({}, BASE), *(Point(own, factor.name) for factor, settings in moved for own in settings)]
+            return [
+                Point({}, BASE),
+                *(Point(overrides, factor.name) for factor, settings in moved for overrides in settings),
+            ]
         rows: Any = product(*listed)
         if self.samples is not None:
             rows = (
@@ -115,8 +118,8 @@ def grouped(scenario: Scenario, points: list[Point], progress: Progress) -> list
 
 def check_ends(scenario: Scenario, factors: list[Factor]) -> None:
     """Each factor's least and greatest level. Sizes are left out, as they may hang on a design yet to be found."""
-    others = [own for own in factors if DESIGN_KEYS.keys().isdisjoint(own.keys)]
-    ends = [Factor(own.keys, [min(own.levels), max(own.levels)]) for own in others]
+    others = [factor for factor in factors if DESIGN_KEYS.keys().isdisjoint(factor.keys)]
+    ends = [Factor(factor.keys, [min(factor.levels), max(factor.levels)]) for factor in others]
     list(_scenarios(scenario, Layout("ofat", ends, None, 0).points(scenario)))
 
 

@@ -1,23 +1,25 @@
 """How much of each metric's variance each factor explains."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from jaxgrid.results.sweep import SobolIndices
 from jaxgrid.studies.compare.statistics import resampled_interval
 
 METRICS = ("asc", "lcoe", "objective", "co2_kg", "lpsp", "renewable_fraction", "excess_ratio")
-ORDERS = ("first_order", "total_order")
-COLUMNS = ["metric", "factor", *(f"{order}{end}" for order in ORDERS for end in ("", "_low", "_high"))]
+COLUMNS = [field.name for field in fields(SobolIndices)]
 RESAMPLES = 200
 CONSTANT = 1e-12  # a spread below this share of the values is rounding
 
 
-def sobol_records(factors: list[str], outputs: Mapping[str, np.ndarray]) -> list[dict[str, Any]]:
+def sobol_records(factors: list[str], outputs: Mapping[str, np.ndarray]) -> list[SobolIndices]:
     """One record for each factor and each output that varies. The outputs follow the points of a "sobol" layout."""
-    varying = {name: own for name, own in outputs.items() if np.ptp(own) > CONSTANT * max(np.abs(own).max(), 1)}
+    varying = {
+        name: output for name, output in outputs.items() if np.ptp(output) > CONSTANT * max(np.abs(output).max(), 1)
+    }
     if not varying:
         return []
     values = np.array(list(varying.values())).reshape(len(varying), len(factors) + 2, -1).swapaxes(0, 1)
@@ -25,7 +27,7 @@ def sobol_records(factors: list[str], outputs: Mapping[str, np.ndarray]) -> list
     parts = np.stack([estimate(samples), *resampled_interval(samples, estimate, RESAMPLES, vectorized=False)], 1)
     figures = parts.reshape(-1, len(varying), len(factors))
     return [
-        dict(zip(COLUMNS, (metric, factor, *figures[:, row, column].tolist()), strict=True))
+        SobolIndices(metric, factor, *figures[:, row, column].tolist())
         for row, metric in enumerate(varying)
         for column, factor in enumerate(factors)
     ]

@@ -15,8 +15,9 @@ from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.model.strategies.set_points import load_following
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.registry import name_of
+from jaxgrid.results.records import Json
 from jaxgrid.results.storage.folder import table_files
-from jaxgrid.results.sweep import SweepResult
+from jaxgrid.results.sweep import SweepResult, SweepRow
 from jaxgrid.scenario.custom import Constraints
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.conclusion import new_result
@@ -125,7 +126,7 @@ def sweep(
                 warnings = _best_warnings(scenario, hold)
             base = _holding(scenario, hold) if hold else scenario
             points = layout.points(base)
-            groups = [_group(*own, plan, seeds) for own in grouped(base, points, execution.progress)]
+            groups = [_group(*alike, plan, seeds) for alike in grouped(base, points, execution.progress)]
             records = run(groups, "Simulating" if hold else "Sizing")
         summary, tables = _conclude(base, layout, points, None if hold else seeds, records)
         summary["held"] = given_fields(hold) if hold else None
@@ -160,12 +161,15 @@ def _kind(ofat: bool, samples: int | None, sobol: bool) -> tuple[str, int | None
 def _options(layout: Layout, plan: Plan, seeds: list[int], hold: Any) -> dict[str, Any]:
     def written(levels: list[Any]) -> list[str]:
         return [
-            "/".join(f"{own.number:+}%" if own.is_change else repr(own.number) for own in level) for level in levels
+            "/".join(f"{part.number:+}%" if part.is_change else repr(part.number) for part in level) for level in levels
         ]
 
     optimizer, population, iterations = plan.method
     return {
-        "vary": [f"{own.name}={(':' if own.is_interval else ',').join(written(own.levels))}" for own in layout.factors],
+        "vary": [
+            f"{factor.name}={(':' if factor.is_interval else ',').join(written(factor.levels))}"
+            for factor in layout.factors
+        ],
         "layout": layout.kind,
         "samples": layout.samples,
         "seeds": seeds,
@@ -231,12 +235,12 @@ def _size(plan: Plan, problems: Problems, seeds: np.ndarray) -> Records:
 
 def _conclude(
     base: Scenario, layout: Layout, points: list[Point], seeds: list[int] | None, records: "pd.DataFrame"
-) -> tuple[dict[str, Any], dict[str, Any]]:
+) -> tuple[Json, dict[str, "pd.DataFrame"]]:
     import pandas as pd
 
     years = records.pop("years_simulated").sum()
     bases = {key: base_value(base, key) for factor in layout.factors for key in factor.keys}
-    labels = [
+    labels: list[Json] = [
         {"point": number}
         | ({"factor": point.factor} if point.factor else {})
         | ({"seed": seed} if seeds else {})
@@ -246,19 +250,20 @@ def _conclude(
     ]
     table = pd.concat([pd.DataFrame(map(_flat, labels)), records], axis=1)
     names = [factor.name for factor in layout.factors]
+    outcomes: Iterable[Json] = map(nested, records.to_dict("records"))
     summary = {
         "layout": layout.kind,
         "factors": names,
         "base": bases,
         "years_simulated": years,
-        "rows": [label | nested(record) for label, record in zip(labels, records.to_dict("records"), strict=True)],
+        "rows": [SweepRow(**label, **outcome) for label, outcome in zip(labels, outcomes, strict=True)],
         "warnings": _range_warnings(table),
     }
     if layout.kind != "sobol":
         return summary, {"rows": table}
     once = records[:: len(seeds or [0])]
     found = indices.sobol_records(names, {name: once[name].to_numpy() for name in indices.METRICS})
-    return summary | {"sobol": found}, {"rows": table, "sobol": pd.DataFrame(found, columns=indices.COLUMNS)}
+    return summary | {"sobol": found}, {"rows": table, "sobol": pd.DataFrame(map(vars, found), columns=indices.COLUMNS)}
 
 
 def _flat(label: dict[str, Any]) -> dict[str, Any]:

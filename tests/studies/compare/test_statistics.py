@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from jaxgrid.results import FriedmanTest
 from jaxgrid.studies.compare import statistics
 from jaxgrid.studies.sweep.factors import Factor
 from jaxgrid.studies.sweep.points import Layout
@@ -16,6 +17,10 @@ def test_infeasible_runs_are_never_good_values():
     assert figures["median_gap"] == pytest.approx(0.0005)
     places = statistics.standings(np.array([[1.0, 9, 5], [2, 5, 3]]), np.array([[0.2, 0, 0], [0.1, 0, 0.2]]))
     assert places.tolist() == [[3, 1, 0], [2, 0, 3]]
+
+
+def test_the_best_run_is_a_success_under_a_negative_objective():
+    assert statistics.describe_runs(np.array([-100, -99.95, -99]), np.zeros(3), -100)["success_rate"] == 2 / 3
 
 
 @pytest.mark.filterwarnings("error")
@@ -46,18 +51,18 @@ def test_holm_steps_down_and_never_reorders():
 def test_rank_tests_give_the_exact_values_for_complete_separation():
     places = np.arange(15).reshape(3, 5)[[1, 0, 2]]
     pairs = statistics.pairwise(["b", "a", "c"], places)
-    assert [(pair["better"], pair["a12"]) for pair in pairs] == [("a", 0), ("b", 1), ("a", 1)]
-    assert [pair["p_holm"] for pair in pairs] == pytest.approx([3 * 2 / 252] * 3)  # 2 of the 252 ways to split ten
+    assert [(pair.better, pair.a12) for pair in pairs] == [("a", 0), ("b", 1), ("a", 1)]
+    assert [pair.p_holm for pair in pairs] == pytest.approx([3 * 2 / 252] * 3)  # 2 of the 252 ways to split ten
     assert statistics.mean_ranks(places).tolist() == [2, 1, 3]
-    assert statistics.friedman(places) == {"statistic": 10, "p_value": pytest.approx(np.exp(-5)), "significant": True}
+    assert statistics.friedman(places) == FriedmanTest(10, pytest.approx(np.exp(-5)), True)
 
 
 @pytest.mark.parametrize("seeds", [1, 30])
 def test_ties_are_not_significant(seeds):
     places = np.zeros((3, seeds), int)
     for pair in statistics.pairwise(list("abc"), places):
-        assert (pair["a12"], pair["p_holm"], pair["significant"], pair["better"]) == (0.5, 1, False, None)
-    assert statistics.friedman(places) == (None if seeds == 1 else {"statistic": 0, "p_value": 1, "significant": False})
+        assert (pair.a12, pair.p_holm, pair.significant, pair.better) == (0.5, 1, False, None)
+    assert statistics.friedman(places) == (None if seeds == 1 else FriedmanTest(0, 1, False))
     assert (statistics.pairwise(["a"], places[:1]), statistics.friedman(places[:1])) == ([], None)
 
 
@@ -69,13 +74,13 @@ def test_sobol_indices_of_the_ishigami_function_are_the_analytic_ones():
     x, y, z = np.pi * (2 * shares(3, 4096) - 1)
     outputs = {"constant": np.ones_like(x), "f": np.sin(x) + 7 * np.sin(y) ** 2 + 0.1 * z**4 * np.sin(x)}
     records = sobol_records(list("xyz"), outputs)
-    assert [(own["metric"], own["factor"]) for own in records] == [("f", "x"), ("f", "y"), ("f", "z")]
+    assert [(own.metric, own.factor) for own in records] == [("f", "x"), ("f", "y"), ("f", "z")]
     for order, exact in (("first_order", [0.3139, 0.4424, 0]), ("total_order", [0.5576, 0.4424, 0.2437])):
         for own, value in zip(records, exact, strict=True):
-            assert own[order] == pytest.approx(value, abs=0.02)
-            assert own[f"{order}_low"] < value < own[f"{order}_high"]
+            assert getattr(own, order) == pytest.approx(value, abs=0.02)
+            assert getattr(own, f"{order}_low") < value < getattr(own, f"{order}_high")
 
 
 def test_a_lone_factor_explains_everything():
     (x,) = shares(1, 64)
-    assert [own["total_order"] for own in sobol_records(["x"], {"f": x, "g": x**2})] == pytest.approx([1, 1], abs=0.1)
+    assert [own.total_order for own in sobol_records(["x"], {"f": x, "g": x**2})] == pytest.approx([1, 1], abs=0.1)
