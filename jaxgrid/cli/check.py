@@ -1,14 +1,13 @@
 """`jaxgrid check` and `jaxgrid init`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from jaxgrid.cli import common, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.errors import InputError
-from jaxgrid.report.text import formatting
 
 
 def check(
@@ -22,18 +21,21 @@ def check(
 
     It works with --weather or --load alone.
     """
+    from jaxgrid.cli.descriptions import inputs
+    from jaxgrid.results.inputs import parsed_inputs
     from jaxgrid.results.records import json_ready
     from jaxgrid.scenario.describe import describe
     from jaxgrid.scenario.load import read_scenario
 
     common.require_source(scenario, sets, weather, load)
     opened = read_scenario(scenario, common.parse_sets(sets), weather=weather, load=load)
-    found = json_ready(describe(opened if scenario is None else opened.checked()))
+    opened = opened if scenario is None else opened.checked()
+    found = json_ready(describe(opened))
     if as_json:
         terminal.say_json(found)
     else:
-        _describe(found)
-    for warning in found["warnings"]:
+        inputs.describe(parsed_inputs(found))
+    for warning in opened.warnings:
         terminal.complain(warning, "Warning")
 
 
@@ -58,15 +60,3 @@ def init(
     except OSError as error:
         raise InputError(f"{file}: cannot write it ({error.strerror}). Choose another place.") from None
     terminal.say(f"Wrote {file}. Put in your own figures, then run: jaxgrid size {file}")
-
-
-def _describe(found: dict[str, Any]) -> None:
-    terminal.say(found["name"])
-    if notice := formatting.synthetic_notice(found):
-        terminal.paragraph(notice)
-    for source in found["sources"]:
-        terminal.table(f"{source['role'].capitalize()}", formatting.source_rows(source), "<<")
-    terminal.table("The year", formatting.site_rows(found["site"]), "<><")
-    for line in filter(None, [*(f"Note: {note}" for note in found["notes"]), formatting.defaults_notice(found)]):
-        terminal.say()
-        terminal.paragraph(line)

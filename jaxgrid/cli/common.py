@@ -1,9 +1,10 @@
 """How every study's command begins and ends."""
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+import typer
 
 import jaxgrid
 from jaxgrid.cli import terminal
@@ -11,11 +12,14 @@ from jaxgrid.errors import InputError
 
 if TYPE_CHECKING:
     from jaxgrid.cli.drawing import Drawer
+    from jaxgrid.report.text.limits import Judged
     from jaxgrid.results.base import Result
     from jaxgrid.scenario.scenario import Scenario
 
+NO_FEASIBLE_DESIGN = 3
 
-def parse_sets(sets: list[str] | None) -> dict[str, Any]:
+
+def parse_sets(sets: list[str] | None) -> dict[str, object]:
     from jaxgrid.inputs.document import parse_value
 
     overrides = {}
@@ -27,7 +31,7 @@ def parse_sets(sets: list[str] | None) -> dict[str, Any]:
     return overrides
 
 
-def require_source(source: str | None, *others: Any) -> None:
+def require_source(source: str | None, *others: object) -> None:
     if source is None and not any(others):
         raise InputError(
             "there is no scenario. Give a TOML file, an example such as sand-point, or --weather FILE --load FILE."
@@ -55,38 +59,35 @@ def check_out(out: Path | None, force: bool) -> None:
             refuse_existing(out, [] if force else [MANIFEST, STUDY, REPORT])
 
 
-def show(result: "Result", as_json: bool, describe: Callable[[Any], None]) -> None:
-    """Print the answer, under a heading that names the scenario and marks synthetic data."""
-    from jaxgrid.report.text.formatting import defaults_notice, synthetic_notice
+def show(result: "Result", as_json: bool) -> None:
+    """Print the answer, with its notes before it and its warnings after."""
+    from jaxgrid.cli.descriptions import describe
 
-    for note in result.scenario["notes"]:
+    inputs = result.inputs
+    for note in inputs.notes:
         terminal.complain(note, "Note")
     if as_json:
         terminal.say_json(result.summary)
     else:
-        terminal.say(f"\n{result.scenario['name']}")
-        if notice := synthetic_notice(result.scenario):
-            terminal.paragraph(notice)
         describe(result)
-        if result.scenario["defaults"]:
-            terminal.say()
-            terminal.paragraph(defaults_notice(result.scenario))
-    for warning in result.summary["warnings"][len(result.scenario["warnings"]) :]:
+    for warning in result.warnings[len(inputs.warnings) :]:  # the inputs' were given as the scenario was read
         terminal.complain(warning, "Warning")
 
 
-def deliver(
-    result: "Result",
-    as_json: bool,
-    describe: Callable[[Any], None],
-    out: Path | None,
-    force: bool,
-    drawer: "Drawer | None" = None,
-) -> None:
+def stop_if_infeasible(result: "Result", found: "Judged") -> None:
+    """`found` is the design that the result's search ended on."""
+    if not found.feasible:
+        from jaxgrid.cli.descriptions.infeasible import message
+
+        terminal.complain(message(result, found))
+        raise typer.Exit(NO_FEASIBLE_DESIGN)
+
+
+def deliver(result: "Result", as_json: bool, out: Path | None, force: bool, drawer: "Drawer | None" = None) -> None:
     """Print the answer and store it with its report. Neither failing loses the other."""
     wait_for_page = drawer(result) if drawer else None
     try:
-        show(result, as_json, describe)
+        show(result, as_json)
     finally:
         if out:
             result.save(out, overwrite=force)

@@ -1,16 +1,12 @@
 """`jaxgrid compare`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 import jaxgrid
 from jaxgrid.cli import batch, common, terminal
 from jaxgrid.cli import options as flag
-from jaxgrid.report.text.formatting import amount, design_phrase, percent
-
-if TYPE_CHECKING:
-    from jaxgrid.results.base import Result
 
 
 def compare(
@@ -52,57 +48,5 @@ def compare(
             chunk_size=chunk_size,
             progress=progress,
         )
-    common.show(result, as_json, describe)
+    common.show(result, as_json)
     batch.report(result, out, force)
-
-
-def describe(result: "Result") -> None:
-    summary, best = result.summary, result.summary["best"]
-    figures = summary["optimizers"]
-    terminal.table(
-        f"Objective over {summary['seeds']:,} seeds, equal {summary['budget']}, population {summary['population']:,}",
-        [["", *figures], *([label, *map(cell, figures.values())] for label, cell in _lines(summary["success_gap"]))],
-    )
-    if summary["pairs"]:
-        rows = [
-            [f"{pair['first']} against {pair['second']}", f"{pair['a12']:.2f}", f"{pair['p_holm']:.2g}", _verdict(pair)]
-            for pair in summary["pairs"]
-        ]
-        terminal.table("Mann-Whitney tests", [["", "A12", "p (Holm)", ""], *rows], "<>><")
-    terminal.say()
-    if test := summary["friedman"]:
-        finding = "the optimizers differ" if test["significant"] else "the differences are not significant"
-        terminal.paragraph(f"Friedman test: {finding} (p = {test['p_value']:.2g}).")
-    found = "Best run" if best["feasible"] else "Nearest run, which does not meet the limits"
-    terminal.paragraph(f"{found}: {best['optimizer']}, seed {best['seed']}: {design_phrase(best['design'])}.")
-
-
-def _lines(success_gap: float) -> list[tuple[str, Any]]:
-    """Each line's label, and the function that writes an optimizer's cell."""
-
-    def number(key: str, form: str = ",.7g") -> Any:
-        return lambda own: "n/a" if own[key] is None else format(own[key], form)
-
-    def share(key: str) -> Any:
-        return lambda own: percent(own[key])
-
-    return [
-        ("Best", number("best")),
-        ("Median", number("median")),
-        ("  95% interval, from", number("median_low")),
-        ("  to", number("median_high")),
-        ("Mean", number("mean")),
-        ("Standard deviation", lambda own: amount(own["std"])),
-        ("Worst", number("worst")),
-        ("Median gap to best found", share("median_gap")),
-        ("Feasible", share("feasible_share")),
-        (f"Within {success_gap:.1%} of best found", share("success_rate")),
-        ("Mean rank", number("mean_rank", ".2f")),
-        ("Evaluations a run", number("evaluations", ",")),
-        ("Iterations", number("iterations", ",")),
-        ("Seconds a run", number("seconds_per_run", ".3g")),
-    ]
-
-
-def _verdict(pair: dict[str, Any]) -> str:
-    return f"{pair['better']} is better" if pair["significant"] else "not significant"

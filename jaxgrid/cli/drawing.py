@@ -11,7 +11,6 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import fields
 from functools import partial
 from itertools import chain, zip_longest
 from typing import TYPE_CHECKING
@@ -54,8 +53,12 @@ def _start(share: int, shares: int, processes: ExitStack) -> subprocess.Popen[by
 def _begin(
     started: list[subprocess.Popen[bytes]], threads: ThreadPoolExecutor, result: "Result"
 ) -> Callable[[], str | None]:
-    sent = pickle.dumps([getattr(result, field.name) for field in fields(result)])
-    return partial(_page, [threads.submit(lambda own: pickle.loads(own.communicate(sent)[0]), own) for own in started])
+    sent = pickle.dumps(result)  # whole, so that a helper gets it in its own class
+
+    def ask(helper: subprocess.Popen[bytes]) -> tuple[list[str], dict[int, str]]:
+        return pickle.loads(helper.communicate(sent)[0])
+
+    return partial(_page, [threads.submit(ask, helper) for helper in started])
 
 
 def _page(replies: list[Future[tuple[list[str], dict[int, str]]]]) -> str | None:
@@ -74,9 +77,8 @@ def _serve(share: int, shares: int) -> None:
     import pandas  # noqa: F401
 
     from jaxgrid.report.page import render_share
-    from jaxgrid.results.base import Result
 
-    pickle.dump(render_share(Result(*pickle.load(sys.stdin.buffer)), share, shares), sys.stdout.buffer)
+    pickle.dump(render_share(pickle.load(sys.stdin.buffer), share, shares), sys.stdout.buffer)
     sys.stdout.flush()
     os._exit(0)
 

@@ -7,7 +7,7 @@ import socket
 import sys
 import threading
 import time
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from jaxgrid.cli import main
 from jaxgrid.cli.terminal import CONTROL_CODES
@@ -39,7 +39,7 @@ def _listen() -> None:
     """The main thread may be deep in XLA, or in a callback whose errors Python ignores. So another listens too."""
     heard, told = socket.socketpair()
 
-    def interrupt(*_: Any) -> None:
+    def interrupt(*_: object) -> None:
         _interrupted.set()
         raise KeyboardInterrupt
 

@@ -1,19 +1,14 @@
 """`jaxgrid stress`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 import jaxgrid
 from jaxgrid.cli import common, terminal
 from jaxgrid.cli import options as flag
-from jaxgrid.cli.design import stop_if_infeasible
 from jaxgrid.cli.given_design import DesignFlags
-from jaxgrid.report.text import formatting, resilience
 from jaxgrid.vocabulary.components import LOSSES
-
-if TYPE_CHECKING:
-    from jaxgrid.results.base import Result
 
 Lose = Annotated[
     str | None,
@@ -67,23 +62,6 @@ def stress(
             seed=seed,
             progress=progress,
         )
-    common.deliver(result, as_json, describe, out, force)
-    if result.summary["sized"]:
-        stop_if_infeasible(result.summary)
-
-
-def describe(result: "Result") -> None:
-    summary = result.summary
-    found = "Best design" if summary["feasible"] else "Nearest design"
-    terminal.say()
-    terminal.paragraph(f"{found if summary['sized'] else 'Design'}: {formatting.design_phrase(summary['design'])}.")
-    if not summary["feasible"]:
-        terminal.paragraph(f"It breaks {formatting.broken_limits(summary)}.")
-    if outage := summary.get("outage"):
-        terminal.table(resilience.outage_title(outage), resilience.survival_rows(outage))
-        terminal.paragraph(f"  {resilience.outage_sentence(outage)}")
-    if years := summary.get("years"):
-        terminal.table(resilience.years_title(years), resilience.percentile_rows(years), "<<<<")
-        terminal.table("Share of those years that meet the limits", resilience.chance_rows(years), "<<")
-    if life := summary.get("life"):
-        terminal.table(f"The project's {life['years']} years", resilience.life_rows(summary), "<<")
+    common.deliver(result, as_json, out, force)
+    if result.sized:
+        common.stop_if_infeasible(result, result)

@@ -1,6 +1,6 @@
 """`jaxgrid sweep`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -9,12 +9,7 @@ from jaxgrid.cli import batch, common, terminal
 from jaxgrid.cli import options as flag
 from jaxgrid.cli.given_design import DesignFlags
 from jaxgrid.errors import InputError
-from jaxgrid.report.text.formatting import SIZE_NAMES, amount, design_phrase, lcoe_cell, percent, sobol_cell
 
-if TYPE_CHECKING:
-    from jaxgrid.results.base import Result
-
-MOST_SHOWN = 60
 VARY_HELP = (
     "A key and its values: 1,2,3, or LOW:HIGH:COUNT, or changes such as -10%,+10%. With --samples or --sobol, also "
     "LOW:HIGH. Keys joined by / move together. May be repeated."
@@ -89,72 +84,21 @@ def sweep(
             chunk_size=chunk_size,
             progress=progress,
         )
-    common.show(result, as_json, describe)
+    common.show(result, as_json)
     batch.report(result, out, force)
 
 
 def _parse_vary(texts: list[str]) -> dict[str, str]:
+    from jaxgrid.results.display import shortened
+
     factors: dict[str, str] = {}
     for text in texts:
         key, _, values = (part.strip() for part in text.partition("="))
         if not (key and values):
-            raise InputError(f"--vary {text}: it needs a key and values, such as --vary economics.fuel_price=1,1.5,2.")
+            raise InputError(
+                f"--vary {shortened(text)}: it needs a key and values, such as --vary economics.fuel_price=1,1.5,2."
+            )
         if key in factors:
-            raise InputError(f"--vary {key} is given twice. Give it once, with all its values.")
+            raise InputError(f"--vary {shortened(key)} is given twice. Give it once, with all its values.")
         factors[key] = values
     return factors
-
-
-def describe(result: "Result") -> None:
-    summary, rows = result.summary, result.summary["rows"]
-    if summary["layout"] == "sobol":
-        terminal.table("Sobol indices, with 95% intervals", _sobol_rows(summary["sobol"]), "<<")
-    else:
-        cells = [_cells(summary, row, len(result.options["seeds"]) > 1) for row in rows[:MOST_SHOWN]]
-        title = "The held design at each point" if summary["held"] else "The design found at each point"
-        terminal.table(title, [list(cells[0]), *(list(own.values()) for own in cells)])
-        if len(rows) > MOST_SHOWN:
-            terminal.say(f"  ... and {len(rows) - MOST_SHOWN:,} more rows, which --out and --json give.")
-    terminal.say()
-    if summary["held"]:
-        terminal.paragraph(f"Held: {design_phrase(summary['held'])}.")
-    feasible = sum(row["feasible"] for row in rows)
-    terminal.paragraph(
-        f"{feasible:,} of {len(rows):,} rows meet the limits. Simulated {summary['years_simulated']:,} years."
-    )
-
-
-def figure_cells(row: dict[str, Any], with_sizes: bool = True) -> dict[str, str]:
-    """By heading, a row's sizes and main metrics."""
-    metrics = row["metrics"]
-    sizes = {f"{label} {unit}": f"{row['design'][name]:g}" for name, (label, unit) in SIZE_NAMES.items() if with_sizes}
-    return sizes | {
-        "Annual cost": amount(metrics["asc"]),
-        "LCOE": lcoe_cell(metrics),
-        "CO2 kg": amount(metrics["co2_kg"]),
-        "Renewable": percent(metrics["renewable_fraction"]),
-        "LPSP": percent(metrics["lpsp"]),
-    }
-
-
-def _cells(summary: dict[str, Any], row: dict[str, Any], with_seed: bool) -> dict[str, str]:
-    settings = {key: _setting(value) for key, value in row["settings"].items()}
-    if factor := row.get("factor"):
-        settings = {"Factor": factor, "Value": "/".join(settings.get(key, "") for key in factor.split("/"))}
-    seed = {"Seed": str(row["seed"])} if with_seed else {}
-    limits = {"Limits": "met" if row["feasible"] else "BROKEN"}
-    return settings | seed | figure_cells(row, not summary["held"]) | limits
-
-
-def _setting(value: Any) -> str:
-    if isinstance(value, list):
-        return f"{value[0]:g} to {value[1]:g}"
-    return f"{value:.8g}" if isinstance(value, float) else str(value)
-
-
-def _sobol_rows(records: list[dict[str, Any]]) -> list[list[str]]:
-    rows = [
-        [own["metric"], own["factor"], sobol_cell(own, "first_order"), sobol_cell(own, "total_order")]
-        for own in records
-    ]
-    return [["Metric", "Factor", "First order", "Total"], *rows] if rows else [["No metric varies.", ""]]

@@ -4,11 +4,11 @@ import json
 import re
 import sys
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from shutil import get_terminal_size
 from time import monotonic
-from typing import Any, TextIO
+from typing import TextIO
 
 CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 LOG_EVERY_S = 10  # where stderr is not a terminal
@@ -28,16 +28,23 @@ def paragraph(text: str, stream: TextIO | None = None) -> None:
     say(text, stream)
 
 
+def paragraphs(*texts: str) -> None:
+    """Those that are not empty."""
+    for text in filter(None, texts):
+        paragraph(text)
+
+
 def complain(text: str, kind: str = "Error") -> None:
     paragraph(f"{kind}: {text}", sys.stderr)
 
 
-def say_json(summary: dict[str, Any]) -> None:
+def say_json(summary: Mapping[str, object]) -> None:
     print(json.dumps(summary, indent=1, allow_nan=False))
 
 
 def table(title: str, rows: Sequence[Sequence[str]], align: str = "") -> None:
     """Columns under a title. `align` has < or > for each; by default the first is left and the rest right."""
+    # Not rich's Table: loading it would add to the start-up time of every command, most of which never load rich.
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     align = (align or "<").ljust(len(widths), ">")
     say(f"\n{title}")

@@ -17,6 +17,7 @@ from jaxgrid.report.pages.blocks import Chart
 from jaxgrid.report.pages.contents import contents
 from jaxgrid.report.plots import style
 from jaxgrid.results.base import Result
+from jaxgrid.results.design import OneDesign
 from jaxgrid.results.storage.folder import locked_folder, refuse_existing, write_files
 
 PAGE_DPI = 220
@@ -25,12 +26,38 @@ METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"Creation
 
 
 def figure_names(result: Result) -> tuple[str, ...]:
-    """The figures that `result` has. They depend on the study, the components and the weather series."""
+    """The figures that a result has. They depend on the study, the components and the weather series.
+
+    Args:
+        result: Any study's result.
+
+    Returns:
+        The names that `figure` takes, in the report's order.
+
+    Example:
+        >>> result = jaxgrid.simulate(jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(100, 0, 400, 48))
+        >>> jaxgrid.figure_names(result)[:3]
+        ('costs', 'cash-flow', 'payback')
+    """
     return tuple(_charts(result))
 
 
 def figure(result: Result, name: str) -> Figure:
-    """One of `figure_names`, a journal column wide. Change it as any Matplotlib figure, and write it with `savefig`."""
+    """Draw one of a result's figures.
+
+    Args:
+        result: Any study's result.
+        name: One of its `figure_names`.
+
+    Returns:
+        A Matplotlib figure, 3.5 inches wide to fit a journal's column. Change it as any other, and write it with
+        `savefig`.
+
+    Example:
+        >>> result = jaxgrid.simulate(jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(100, 0, 400, 48))
+        >>> jaxgrid.figure(result, "week-july").axes[0].get_ylabel()
+        'Power (kW)'
+    """
     charts = _charts(result)
     if name not in charts:
         raise InputError(f"This {result.study} result has no figure {name!r}. {suggest(name, charts)}")
@@ -106,7 +133,7 @@ def _draw(result: Result, chart: Chart) -> Figure:
         drawn = style.StyledFigure((style.WIDTH_IN, style.HEIGHT_IN), layout="constrained")
         chart.draw(drawn.subplots())
         for axes in drawn.axes:
-            style.plain_ticks(axes)
+            style.write_out_ticks(axes)
         if marks := _marks(result, chart):
             drawn.supxlabel(marks, x=0.99, ha="right", fontsize=6.5, color=style.MUTED)
     return drawn
@@ -114,6 +141,7 @@ def _draw(result: Result, chart: Chart) -> Figure:
 
 def _marks(result: Result, chart: Chart) -> str:
     """What a figure must still say once it has left the page."""
-    synthetic, summary = " and ".join(result.scenario["synthetic"]), result.summary
-    marks = ["The design breaks a limit"] * ("design" in summary and not summary["feasible"] and not chart.of_inputs)
+    synthetic = " and ".join(result.synthetic)
+    is_broken = isinstance(result, OneDesign) and not result.feasible and not chart.of_inputs
+    marks = ["The design breaks a limit"] * is_broken
     return ". ".join(marks + [f"Synthetic {style.literal(synthetic, 40)}"] * bool(synthetic))

@@ -12,13 +12,27 @@ from jaxgrid import __version__
 from jaxgrid.report.figures import page_image
 from jaxgrid.report.pages.blocks import Chart
 from jaxgrid.report.pages.contents import contents, subject
-from jaxgrid.report.text import formatting
+from jaxgrid.report.text.inputs import synthetic_notice
 from jaxgrid.results.base import Result
 from jaxgrid.results.storage.folder import write_page
 
 
 def write_report(result: Result, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
-    """Draw `result` as report.html in `folder`, and return the file's path."""
+    """Draw a result as report.html, one page that needs no script and no network.
+
+    Args:
+        result: Any study's result, fresh or opened with `load_result`.
+        folder: Where to write it. It is made if need be.
+        overwrite: Replace a report.html that is already there.
+
+    Returns:
+        The file's path.
+
+    Example:
+        >>> result = jaxgrid.simulate(jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(100, 0, 400, 48))
+        >>> jaxgrid.write_report(result, "for-the-funder").name
+        'report.html'
+    """
     return write_page(partial(_render, result), Path(folder), overwrite=overwrite)
 
 
@@ -39,9 +53,9 @@ def _render(result: Result, image: Callable[[Chart], str] | None = None) -> str:
         loader=PackageLoader("jaxgrid.report", "."), autoescape=True, trim_blocks=True, undefined=StrictUndefined
     )
     return templates.get_template("page.html").render(
-        name=result.scenario["name"],
+        name=result.name,
         subject=subject(result),
-        synthetic=formatting.synthetic_notice(result.scenario),
+        synthetic=synthetic_notice(result.inputs),
         sections=contents(result),
         image=image or partial(page_image, result),
         version=__version__,

@@ -54,6 +54,23 @@ def test_pareto_marks_its_rows_and_exits_3_when_nothing_is_feasible():
 
 
 @pytest.mark.parametrize(
+    "vary",
+    [
+        "{}",
+        "{}=1",
+        "load.scale={}",
+        "load.scale=1:2:{}",
+        "load.scale=1:2:3:{}",
+        "load.scale=1/{}",
+        "load.scale=1:inf:{}",
+    ],
+)
+def test_a_long_value_is_not_echoed_whole(vary):
+    done = run("sweep", "ras-ghareb", "--vary", vary.format("x" * 100_000))
+    assert (done.status, "xxx...xxx" in done.err, len(done.err) < 10_000) == (2, True, True)
+
+
+@pytest.mark.parametrize(
     ("words", "message"),
     [
         (["compare", "--optimizers=apo,gwoo"], "Did you mean gwo"),

@@ -1,9 +1,12 @@
 import json
 import re
+from unittest import mock
 
 import pytest
 
+from jaxgrid.cli import common
 from tests.commands import run
+from tests.report import pages
 
 DESIGN = ("--pv", "111.28", "--wind", "40.5", "--battery", "444", "--generator", "48")
 
@@ -45,6 +48,16 @@ def test_limits_that_nothing_meets_exit_3():
     assert "limits.max_lpsp" in done.err
     assert "Nearest design" in done.out
     assert "Best" not in done.out
+
+
+def test_exit_3_and_the_report_name_every_limit_of_a_conflict():
+    sets = ("--set=pv.size_kw=[0,1]", "--set=wind=unset", "--set=limits.min_renewable_fraction=1")
+    search = ("--optimizer=de", "--population=8", "--iterations=12", "--no-refine")
+    with mock.patch.object(common, "show", wraps=common.show) as show:
+        done = run("size", "ras-ghareb", *sets, *search)
+    assert done.status == 3
+    assert "together: limits.max_lpsp = 0 and limits.min_renewable_fraction = 1. Ease one of them" in done.err
+    assert "(limits.max_lpsp) and renewable share at least 100%" in pages.words(show.call_args.args[0]).text
 
 
 def test_simulate_says_which_limit_a_design_breaks():

@@ -1,7 +1,12 @@
 """Results that the report tests share, and a reader of pages."""
 
+import io
+from contextlib import redirect_stdout
+from copy import deepcopy
+from dataclasses import replace
 from functools import cache
 from html.parser import HTMLParser
+from pathlib import Path
 from unittest import mock
 from urllib.parse import unquote
 from xml.etree import ElementTree
@@ -9,10 +14,12 @@ from xml.etree import ElementTree
 import numpy as np
 
 import jaxgrid
+from jaxgrid.cli.descriptions import describe
 from jaxgrid.report import page
 from tests.studies.batches import DESIGN, easy
 
 HOSTILE = "_</title><script>alert(1)</script> $x^$ 5% 東京 قرية"
+STORED = Path(__file__).parents[1] / "stored/v1"
 
 
 class Page(HTMLParser):
@@ -46,6 +53,23 @@ def words(result):
     """The page without its images, which take most of the time."""
     with mock.patch.object(page, "page_image", lambda *_: ""):
         return Page(page._render(result))
+
+
+def printed(result):
+    """What the terminal says, with each run of spaces as one."""
+    with redirect_stdout(io.StringIO()) as out:
+        describe(result)
+    return "\n".join(" ".join(line.split()) for line in out.getvalue().splitlines())
+
+
+def stored(study):
+    return jaxgrid.load_result(STORED / study)
+
+
+def copied(result):
+    """A copy whose JSON and tables a test may change."""
+    tables = {name: result.table(name) for name in result.table_names}
+    return replace(result, summary=deepcopy(result.summary), scenario=deepcopy(result.scenario), _tables=tables)
 
 
 @cache

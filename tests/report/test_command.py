@@ -47,6 +47,6 @@ def test_bad_input_has_one_message(tmp_path, flags, message):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_commands_load_no_plotting():
-    code = "import sys, jaxgrid.cli.app; sys.exit(bool({'matplotlib', 'jinja2'} & set(sys.modules)))"
+def test_the_commands_load_no_plotting_and_no_records():
+    code = "import sys, jaxgrid.cli.app; sys.exit(bool({'matplotlib', 'jinja2', 'pydantic'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

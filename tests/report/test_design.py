@@ -134,7 +134,13 @@ def test_the_dispatch_and_its_saving_are_spelt_out():
     summary = simulated().summary
     searched = {
         "design": summary["design"] | {"reserve_soc": 0.4, "stop_soc": 0.8, "charge_fraction": 0.5},
-        "load_following": {"design": summary["design"], "asc": 123456, "saving_share": 0.048},
+        "load_following": {
+            "design": summary["design"],
+            "objective": 1,
+            "asc": 123456,
+            "feasible": True,
+            "saving_share": 0.048,
+        },
     }
     text = words(replace(simulated(), summary=summary | searched)).text
     for part in ("keep the battery at 40.0%", "until the battery is at 80.0%", "saves 4.8%", "123,456 a year"):

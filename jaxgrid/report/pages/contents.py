@@ -1,23 +1,39 @@
 """Which sections each study's report has."""
 
+from jaxgrid.errors import InputError
 from jaxgrid.report.pages import compare, design, pareto, stress, sweep
 from jaxgrid.report.pages.blocks import Section
 from jaxgrid.report.pages.inputs import inputs_section
-from jaxgrid.results.base import Result
+from jaxgrid.results import CompareResult, DesignResult, ParetoResult, Result, StressResult, SweepResult
 
-REPORTS = {
-    "size": ("Microgrid sizing", design.sections),
-    "simulate": ("Microgrid simulation", design.sections),
-    "compare": ("Optimizer comparison", compare.sections),
-    "sweep": ("Sensitivity study", sweep.sections),
-    "pareto": ("Cost, CO₂ and reliability", pareto.sections),
-    "stress": ("Resilience study", stress.sections),
+SUBJECTS = {
+    "size": "Microgrid sizing",
+    "simulate": "Microgrid simulation",
+    "compare": "Optimizer comparison",
+    "sweep": "Sensitivity study",
+    "pareto": "Cost, CO₂ and reliability",
+    "stress": "Resilience study",
 }
 
 
 def subject(result: Result) -> str:
-    return REPORTS[result.study][0]
+    return SUBJECTS[result.study]
 
 
 def contents(result: Result) -> list[Section]:
-    return [*REPORTS[result.study][1](result), inputs_section(result)]
+    return [*_findings(result), inputs_section(result)]
+
+
+def _findings(result: Result) -> list[Section]:
+    match result:
+        case DesignResult():
+            return design.sections(result)
+        case CompareResult():
+            return compare.sections(result)
+        case SweepResult():
+            return sweep.sections(result)
+        case ParetoResult():
+            return pareto.sections(result)
+        case StressResult():
+            return stress.sections(result)
+    raise InputError(f"result: got {type(result).__name__}. Give what a study or jaxgrid.load_result returns.")

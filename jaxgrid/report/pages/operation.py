@@ -1,36 +1,36 @@
 """How a design runs through the year."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from jaxgrid.report.pages.blocks import Block, Chart, Section, Table, Text
 from jaxgrid.report.plots import seasons, style
 from jaxgrid.report.plots.style import COLOURS
-from jaxgrid.report.text.formatting import COMPONENT_NAMES, amount, percent
-from jaxgrid.results.base import Result
+from jaxgrid.report.text.designs import definite_noun
+from jaxgrid.report.text.numbers import amount, percent
+from jaxgrid.results import DesignResult
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
+from jaxgrid.vocabulary.components import KINDS, Kind
 
-FLOW_NAMES = COMPONENT_NAMES | {"unmet": "Unmet", "excess": "Excess"}
+FLOW_NAMES = {name: kind.label for name, kind in KINDS.items()} | {"unmet": "Unmet", "excess": "Excess"}
 WEEK_STARTS_ON = 15
 ROUNDING = 1e-9  # of the load; a balanced bus leaves less than this
 
 
-def operation_section(result: Result) -> Section:
-    hourly, summary = result.table("hourly"), result.summary
+def operation_section(result: DesignResult) -> Section:
+    hourly, design = result.hourly, result.full_design
+    caption = "What each source produces, with the excess below the line."
+    caption += " Losses make up the rest." * bool(design.inverter_kw)
     blocks: list[Block] = [
-        _balance_table(summary),
-        _running_table(summary),
-        Chart(
-            "energy-month",
-            "Energy by month",
-            "What each source produces, with the excess below the line. Losses make up the rest.",
-            partial(_months, hourly),
-        ),
+        _balance_table(result, hourly),
+        _running_table(result),
+        Chart("energy-month", "Energy by month", caption, partial(_months, hourly)),
     ]
-    if summary["design"]["battery_kwh"]:
+    if design.battery_kwh:
         caption = "One column for each day. Pale is empty and dark is full."
         draw = partial(seasons.draw_map, 100 * hourly["soc"], "State of charge (%)", COLOURS["battery"], 100)
         blocks.append(Chart("soc", "The battery's state of charge", caption, draw))
@@ -45,70 +45,85 @@ def operation_section(result: Result) -> Section:
     return Section("The year", [*blocks, Chart("excess-year", "Excess power over the year", "", excess, False)])
 
 
-def weeks_section(result: Result) -> Section:
-    hourly = result.table("hourly")
+def weeks_section(result: DesignResult) -> Section:
+    hourly = result.hourly
     weeks = []
     for month in seasons.MID_SEASON_MONTHS:
-        season, name = seasons.season_name(result.scenario, month), seasons.MONTHS[month]
+        season, name = seasons.season_name(result.inputs.latitude, month), seasons.MONTHS[month]
         draw = partial(_week, hourly, seasons.MONTH_STARTS[month] + WEEK_STARTS_ON - 1, season)
         weeks.append(Chart(f"week-{name.lower()}", f"{season or name} week", "", draw))
     unmet = seasons.by_day(hourly["unmet_kw"]).sum(1)
     if unmet.any():
         draw = partial(_week, hourly, int(np.convolve(unmet, np.ones(7), "valid").argmax()), "")
         weeks.append(Chart("week-shortfall", "The week of most unmet load", "", draw))
-    note = (
-        "Supply is stacked above the zero line; battery charging and excess are below it. What is left between "
-        "their sum and the load is the inverter's loss."
-    )
+    design = result.full_design
+    below = "battery charging and excess are" if design.battery_kwh else "any excess is"
+    note = f"Supply is stacked above the zero line; {below} below it."
+    if design.inverter_kw:
+        note += " What is left between their sum and the load is the inverter's loss."
     return Section("Power through a week", [Text(note, "note"), *weeks])
 
 
-def _balance_table(summary: dict[str, Any]) -> Table:
-    metrics, details = summary["metrics"], summary["details"]
-    made = {"From PV": details["pv_kwh"], "From wind": details["wind_kwh"], "From diesel": metrics["generator_kwh"]}
-    used = {
-        "To the load": details["served_kwh"],
-        "Excess": metrics["excess_kwh"],
-        "Lost in the battery": details["battery_loss_kwh"],
-        "Lost in the inverter": details["inverter_loss_kwh"],
+def _suppliers(hourly: pd.DataFrame) -> list[Kind]:
+    """The components that have a flow of their own, with the sources first."""
+    return sorted((kind for name, kind in KINDS.items() if f"{name}_kw" in hourly), key=lambda kind: not kind.is_source)
+
+
+def _producers(hourly: pd.DataFrame) -> list[Kind]:
+    """The same without the stores, which only move energy in time."""
+    return [kind for kind in _suppliers(hourly) if kind.unit != "kWh"]
+
+
+def _balance_table(result: DesignResult, hourly: pd.DataFrame) -> Table:
+    details = result.details
+    made = {
+        f"From {definite_noun(kind)}": (
+            details.source_kwh[kind.name] if kind.is_source else hourly[f"{kind.name}_kw"].mean() * HOURS_PER_YEAR
+        )
+        for kind in _producers(hourly)
     }
-    total, least = sum(made.values()), ROUNDING * details["load_kwh"]
+    used = {
+        "To the load": details.served_kwh,
+        "Excess": result.metrics.excess_kwh,
+        "Lost in the battery": details.battery_loss_kwh,
+    }
+    if result.full_design.inverter_kw:
+        used["Lost in the inverter"] = details.inverter_loss_kwh
+    total, least = sum(made.values()), ROUNDING * details.load_kwh
     rows = [
         [name, amount(kwh), percent(kwh / total) if total else ""] for name, kwh in (made | used).items() if kwh > least
     ]
     return Table("Energy balance", ["", "kWh a year", "Of production"], rows, half=True)
 
 
-def _running_table(summary: dict[str, Any]) -> Table:
-    design, metrics, details = summary["design"], summary["metrics"], summary["details"]
-    rows = [["Load (kWh)", amount(details["load_kwh"])], ["Unmet load (kWh)", amount(metrics["unmet_kwh"])]]
-    if details["unmet_hours"]:
+def _running_table(result: DesignResult) -> Table:
+    design, metrics, details = result.full_design, result.metrics, result.details
+    rows = [["Load (kWh)", amount(details.load_kwh)], ["Unmet load (kWh)", amount(metrics.unmet_kwh)]]
+    if details.unmet_hours:
         rows += [
-            ["Time with a shortfall (h)", amount(details["unmet_hours"])],
-            ["Longest shortfall (h)", amount(details["longest_shortfall_hours"])],
+            ["Time with a shortfall (h)", amount(details.unmet_hours)],
+            ["Longest shortfall (h)", amount(details.longest_shortfall_hours)],
         ]
-    if design["generator_kw"]:
+    if design.generator_kw:
         rows += [
-            ["Generator running (h)", amount(metrics["generator_hours"])],
-            ["Generator starts", f"{details['generator_starts']:,}"],
-            ["Fuel (litres)", amount(metrics["fuel_litres"])],
+            ["Generator running (h)", amount(metrics.generator_hours)],
+            ["Generator starts", f"{details.generator_starts:,}"],
+            ["Fuel (litres)", amount(metrics.fuel_litres)],
         ]
-    if design["battery_kwh"]:
-        rows.append(["Battery full cycles", amount(metrics["battery_cycles"])])
+    if design.battery_kwh:
+        rows.append(["Battery full cycles", amount(metrics.battery_cycles)])
     return Table("Operation", ["", "In a year"], rows, half=True)
 
 
-def _week(hourly: Any, first_day: int, season: str, axes: Axes) -> None:
+def _week(hourly: pd.DataFrame, first_day: int, season: str, axes: Axes) -> None:
     def week(name: str) -> np.ndarray:
         steps = seasons.by_day(hourly[f"{name}_kw"])[first_day : first_day + 7].ravel()
         return np.append(steps, steps[-1])  # each value holds until the next
 
-    load, battery = week("load"), week("battery")
+    load, supply = week("load"), {kind.name: week(kind.name) for kind in _suppliers(hourly)}
     hours, dense = np.linspace(0, 168, len(load)), len(load) > style.MOST_VECTOR_POINTS
-    above = {name: week(name) for name in ("pv", "wind", "battery", "generator", "unmet")} | {
-        "battery": battery.clip(0)
-    }
-    below = {"battery": battery.clip(max=0), "excess": -week("excess")}
+    above = {name: flow.clip(min=0) for name, flow in supply.items()} | {"unmet": week("unmet")}
+    below = {name: flow.clip(max=0) for name, flow in supply.items()} | {"excess": -week("excess")}
     for flows in (above, below):
         base = np.zeros_like(load)
         for name, flow in flows.items():
@@ -126,10 +141,10 @@ def _week(hourly: Any, first_day: int, season: str, axes: Axes) -> None:
     style.legend(axes)
 
 
-def _months(hourly: Any, axes: Axes) -> None:
+def _months(hourly: pd.DataFrame, axes: Axes) -> None:
     kwh = {
         name: seasons.monthly_means(hourly[f"{name}_kw"]) * seasons.MONTH_DAYS * 24
-        for name in ("pv", "wind", "generator", "unmet", "excess", "load")
+        for name in (*(kind.name for kind in _producers(hourly)), "unmet", "excess", "load")
     }
     divisor, unit = (1000, "MWh") if kwh["load"].max() >= 2000 else (1, "kWh")
     load, base = kwh.pop("load"), np.zeros(12)
@@ -146,7 +161,7 @@ def _months(hourly: Any, axes: Axes) -> None:
     style.legend(axes)
 
 
-def _daily_energy(series: Any, title: str, colour: str, axes: Axes) -> None:
+def _daily_energy(series: pd.Series, title: str, colour: str, axes: Axes) -> None:
     axes.stairs(seasons.by_day(series).mean(1) * 24, np.arange(366), fill=True, color=colour)
     axes.set_ylabel(f"{title.split()[0]} (kWh a day)")
     seasons.day_axis(axes)

@@ -1,112 +1,114 @@
 """The report of a front of cost, CO2 and reliability."""
 
 from functools import partial
-from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 
-from jaxgrid.report.pages import inputs, labels
+from jaxgrid.report.pages import labels
 from jaxgrid.report.pages.blocks import Block, Chart, Section, Table, Text
+from jaxgrid.report.pages.inputs import cautions
 from jaxgrid.report.pages.labels import QUANTITIES, varies
 from jaxgrid.report.plots import style
-from jaxgrid.report.text.formatting import SIZE_NAMES, amount, percent
-from jaxgrid.results.base import Result
+from jaxgrid.report.text.grammar import plural
+from jaxgrid.report.text.inputs import custom_notice, weights_sentence
+from jaxgrid.report.text.limits import broken_sentence, front_titles, requirements
+from jaxgrid.report.text.numbers import amount, percent
+from jaxgrid.results import FrontRow, ParetoResult
+from jaxgrid.vocabulary.components import Kind
+from jaxgrid.vocabulary.metrics import Metrics
 
 MARKS = {"cheapest": ("Cheapest", "s"), "knee": ("Knee", "D"), "weighted": ("Best objective", "^")}
 METRICS = ("asc", "co2_kg", "lpsp", "renewable_fraction")
 MOST_ROWS = 15
 
 
-def sections(result: Result) -> list[Section]:
-    summary = result.summary
-    if not summary["feasible"]:
-        nearest = summary["nearest"]
+def sections(result: ParetoResult) -> list[Section]:
+    if nearest := result.nearest:
         blocks: list[Block] = [
-            Text(labels.broken_sentence(nearest, True), "alert"),
+            Text(broken_sentence(nearest, is_searched=True), "alert"),
             Text("There is no front. The nearest design is shown; it is not a recommendation.", "lead"),
-            labels.size_tiles(nearest["design"], {}),
-            inputs.cautions(result),
+            labels.size_tiles(result, nearest.design),
+            Text(custom_notice(result.inputs)),
+            cautions(result),
         ]
-        return [Section("No design met the limits", blocks)]
-    return [_answer(result), _front(result), _designs(summary["rows"])]
+        return [Section(f"No design met {requirements(result)}", blocks)]
+    return [_answer(result), _front(result), _designs(result)]
 
 
-def _answer(result: Result) -> Section:
-    summary, rows = result.summary, result.summary["rows"]
-    marked = [(label, rows[summary[mark]]) for mark, (label, _) in _marks(summary).items()]
-    scope = (
-        f"The front has {labels.plural(len(rows), 'design')}: none was beaten on annual cost, CO₂ and unmet "
-        "load at once."
-    )
-    if beyond := sum(not row["within_limits"] for row in rows):
+def _answer(result: ParetoResult) -> Section:
+    rows = result.records
+    marked = [(label, rows[getattr(result, mark)]) for mark, (label, _) in _marks(result).items()]
+    scope = f"The front has {plural(len(rows), 'design')}: none was beaten on annual cost, CO₂ and unmet load at once."
+    if beyond := sum(not row.within_limits for row in rows):
         scope += (
-            f" Of them, {beyond:,} leave more load unmet than the scenario's limit of "
-            f"{percent(summary['own_max_lpsp'])}, up to {percent(summary['max_lpsp'])}, to show what reliability costs."
+            f" To show what reliability costs, {beyond:,} of them meet the scenario's limit on unmet load only once it "
+            f"is eased from {percent(result.own_max_lpsp)} to {percent(result.max_lpsp)}."
         )
+    if share := result.inputs.optional_number("limits.min_share_of_years"):
+        scope += f" The limits must hold in {percent(share)} of years, but the figures are those of the scenario's own."
     note = "The knee is the compromise: the design where the front bends furthest toward the best of every aim."
     blocks: list[Block] = [
         Text("" if marked else "No design on the front meets the scenario's limit on unmet load.", "alert"),
-        Text(_trade([row["metrics"] for row in rows if row["within_limits"]]), "lead"),
+        Text(_trade([row.metrics for row in rows if row.within_limits]), "lead"),
         Text(scope),
-        _table("Choices within the limits", "", marked),
+        _table(result, "Choices within the limits", "", marked),
         Text(note if marked else "", "note"),
-        Text(inputs.weights_sentence(result.scenario["settings"])),
-        inputs.cautions(result),
+        Text(weights_sentence(result.inputs)),
+        Text(custom_notice(result.inputs)),
+        cautions(result),
     ]
     return Section("The answer", blocks)
 
 
-def _trade(within: list[dict[str, Any]]) -> str:
+def _trade(within: list[Metrics[float]]) -> str:
     if not within:
         return ""
-    cheapest, cleanest = within[0], min(within, key=lambda metrics: metrics["co2_kg"])
+    cheapest, cleanest = within[0], min(within, key=lambda metrics: metrics.co2_kg)
     text = (
-        f"Within the limits, the cheapest design found costs {amount(cheapest['asc'])} a year and emits "
-        f"{amount(cheapest['co2_kg'] / 1000)} tonnes of CO₂."
+        f"Within the limits, the cheapest design found costs {amount(cheapest.asc)} a year and emits "
+        f"{amount(cheapest.co2_kg / 1000)} tonnes of CO₂."
     )
     if cleanest is cheapest:
         return f"{text} None emits less."
-    price = 1000 * (cleanest["asc"] - cheapest["asc"]) / (cheapest["co2_kg"] - cleanest["co2_kg"])
+    price = 1000 * (cleanest.asc - cheapest.asc) / (cheapest.co2_kg - cleanest.co2_kg)
     return (
-        f"{text} The cleanest emits {amount(cleanest['co2_kg'] / 1000)} tonnes and costs {amount(cleanest['asc'])}, "
+        f"{text} The cleanest emits {amount(cleanest.co2_kg / 1000)} tonnes and costs {amount(cleanest.asc)}, "
         f"which is {amount(price)} for each tonne avoided."
     )
 
 
-def _table(title: str, heading: str, rows: list[tuple[str, dict[str, Any]]]) -> Table:
-    sizes = [name for name in SIZE_NAMES if any(row["design"][name] for _, row in rows)]
+def _table(result: ParetoResult, title: str, heading: str, rows: list[tuple[str, FrontRow]]) -> Table:
+    metrics = labels.with_custom_objective(result, METRICS)
+    headings, designs = labels.design_columns(result, [row.design for _, row in rows])
     cells = [
-        [
-            label,
-            *(labels.metric_cell(row["metrics"], name) for name in METRICS),
-            *(amount(row["design"][name]) for name in sizes),
-        ]
-        for label, row in rows
+        [label, *(labels.metric_cell(row.metrics, name) for name in metrics), *design]
+        for (label, row), design in zip(rows, designs, strict=True)
     ]
-    return Table(title, [heading, *(QUANTITIES[name].heading for name in (*METRICS, *sizes))], cells)
+    return Table(title, [heading, *(QUANTITIES[name].heading for name in metrics), *headings], cells)
 
 
-def _front(result: Result) -> Section:
-    rows = result.table("rows")
-    caption, draw = "Lower and further left is better.", partial(_scatter, rows, _marks(result.summary))
+def _front(result: ParetoResult) -> Section:
+    rows = result.rows
+    caption, draw = "Lower and further left is better.", partial(_scatter, rows, _marks(result))
     charts = [
         Chart("front", "Cost against CO₂", caption, partial(draw, "co2_kg", "lpsp")),
         Chart("front-lpsp", "Cost against unmet load", caption, partial(draw, "lpsp", "co2_kg")),
     ]
     if rows["within_limits"].any():
-        draw = partial(_sizes, rows[rows["within_limits"]])
+        draw = partial(_sizes, rows[rows["within_limits"]], result.chosen_components)
         charts.append(Chart("front-sizes", "Sizes along the front", "Of the designs within the limits.", draw))
     return Section("The front", charts)
 
 
-def _scatter(rows: Any, marks: dict[str, tuple[str, str]], across: str, shade: str, axes: Axes) -> None:
+def _scatter(rows: pd.DataFrame, marks: dict[str, tuple[str, str]], across: str, shade: str, axes: Axes) -> None:
     x, y, colours = (_scaled(rows, name) for name in (across, "asc", shade))
     within, look = rows["within_limits"], {"s": 13, "linewidths": 0.4, "edgecolors": "black"}
     look |= {"cmap": "cividis", "vmin": colours.min(), "vmax": colours.max() if varies(colours) else colours.min() + 1}
     for chosen, marker, label in ((~within, "X", "Breaks a limit"), (within, "o", "Meets the limits")):
         if chosen.any():
-            own: dict[str, Any] = look | ({} if marker == "o" else {"linewidths": 0, "s": 18})
-            drawn = axes.scatter(x[chosen], y[chosen], c=colours[chosen], marker=marker, **own)
+            marks_look: style.Look = look | ({} if marker == "o" else {"linewidths": 0, "s": 18})
+            drawn = axes.scatter(x[chosen], y[chosen], c=colours[chosen], marker=marker, **marks_look)
             axes.plot([], [], marker, color=style.MUTED, ms=4.5, mew=0, label=label)
     if varies(colours):
         axes.figure.colorbar(drawn, label=colours.name, pad=0.02)
@@ -116,28 +118,29 @@ def _scatter(rows: Any, marks: dict[str, tuple[str, str]], across: str, shade: s
     style.legend(axes)
 
 
-def _scaled(rows: Any, name: str) -> Any:
+def _scaled(rows: pd.DataFrame, name: str) -> pd.Series:
     """The column in its axis's unit, named by its label."""
     scale, label = QUANTITIES[name].scaled(rows[name])
     return (rows[name] * scale).rename(label)
 
 
-def _sizes(rows: Any, axes: Axes) -> None:
+def _sizes(rows: pd.DataFrame, kinds: list[Kind], axes: Axes) -> None:
     x = _scaled(rows, "asc")
-    style.size_lines(axes, {name: (x, rows[name]) for name in SIZE_NAMES}, linestyle="")
+    style.size_lines(axes, {kind: (x, rows[kind.size_name]) for kind in kinds}, linestyle="")
     axes.set_xlabel(x.name)
 
 
-def _designs(rows: list[dict[str, Any]]) -> Section:
+def _designs(result: ParetoResult) -> Section:
     blocks: list[Block] = [Text("Sizes are rounded here. rows.csv has every design, with every digit.", "note")]
-    for within, title in ((True, "Within the limits"), (False, "With more unmet load than the scenario allows")):
-        own = [(str(number + 1), row) for number, row in enumerate(rows) if row["within_limits"] == within]
-        title += f": {MOST_ROWS} of {len(own):,}" * (len(own) > MOST_ROWS)
-        blocks.append(_table(title, "Row", labels.spread(own, MOST_ROWS)))
+    numbered = [(str(number), row) for number, row in enumerate(result.records, 1)]
+    for title, is_within in zip(front_titles(result), (True, False), strict=True):
+        rows = [(number, row) for number, row in numbered if row.within_limits == is_within]
+        title += f": {MOST_ROWS} of {len(rows):,}" * (len(rows) > MOST_ROWS)
+        blocks.append(_table(result, title, "Row", labels.evenly_chosen(rows, MOST_ROWS)))
     return Section("The designs", blocks)
 
 
-def _marks(summary: dict[str, Any]) -> dict[str, tuple[str, str]]:
+def _marks(result: ParetoResult) -> dict[str, tuple[str, str]]:
     """Those that the front has. The best objective is left out where it is just the cheapest."""
-    repeated = "weighted" if summary["weighted"] == summary["cheapest"] else None
-    return {mark: look for mark, look in MARKS.items() if summary[mark] is not None and mark != repeated}
+    repeated = "weighted" if result.weighted == result.cheapest else None
+    return {mark: look for mark, look in MARKS.items() if getattr(result, mark) is not None and mark != repeated}

@@ -1,79 +1,91 @@
 """The report of one design in outages, in other years and with age."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
-from jaxgrid.report.pages import inputs, labels
+from jaxgrid.report.pages import labels
 from jaxgrid.report.pages.blocks import Block, Chart, Section, Table, Text
-from jaxgrid.report.pages.labels import LIMIT_NAMES, QUANTITIES, varies
+from jaxgrid.report.pages.inputs import cautions
+from jaxgrid.report.pages.labels import QUANTITIES, varies
 from jaxgrid.report.plots import seasons, style
 from jaxgrid.report.text import resilience
-from jaxgrid.report.text.formatting import amount, percent
-from jaxgrid.results.base import Result
+from jaxgrid.report.text.designs import chosen_settings, settings_text, size_of
+from jaxgrid.report.text.grammar import capitalised, listed
+from jaxgrid.report.text.inputs import custom_notice
+from jaxgrid.report.text.limits import LIMIT_NAMES, bound, broken_sentence
+from jaxgrid.report.text.numbers import amount, percent
+from jaxgrid.results import LifeSummary, OutageSummary, StressResult, YearsSummary
+from jaxgrid.vocabulary.components import KINDS
+from jaxgrid.vocabulary.design import Design
+from jaxgrid.vocabulary.metrics import LIMITED_METRICS
 
-LIMIT_ON = {
-    "lpsp": "max_lpsp",
-    "renewable_fraction": "min_renewable_fraction",
-    "excess_ratio": "max_excess_ratio",
-    "co2_kg": "max_co2_kg",
-}
+LIMIT_ON = {metric: key for key, metric in LIMITED_METRICS.items()}
 YEAR_METRICS = ("asc", "fuel_litres", "lpsp", "renewable_fraction", "excess_ratio", "lcoe", "co2_kg")
 LIFE_METRICS = ("fuel_litres", "lpsp", "renewable_fraction", "excess_ratio", "co2_kg")
 
 
-def sections(result: Result) -> list[Section]:
-    parts = {"outage": _outages, "years": _years, "life": _life}
-    return [_answer(result), *(section(result) for part, section in parts.items() if part in result.summary)]
+def sections(result: StressResult) -> list[Section]:
+    outage, years, life = result.outage, result.years, result.life
+    return [
+        _answer(result),
+        *([_outages(result, outage)] if outage else []),
+        *([_years(result, years)] if years else []),
+        *([_life(result, life)] if life else []),
+    ]
 
 
-def _answer(result: Result) -> Section:
-    summary = result.summary
-    origin = "as given"
-    if summary["sized"]:
-        origin = "the best that was found" if summary["feasible"] else "the nearest to the limits that was found"
-    findings = {"outage": _outage_finding, "years": _years_finding, "life": _life_finding}
+def _answer(result: StressResult) -> Section:
+    outage, years, life, origin = result.outage, result.years, result.life, "as given"
+    if result.sized:
+        origin = "the best that was found" if result.feasible else "the nearest to the limits that was found"
+    settings = settings_text(chosen_settings(result, result.full_design))
     blocks: list[Block] = [
-        Text(labels.broken_sentence(summary, summary["sized"]), "alert"),
-        *(Text(finding(summary[part]), "lead") for part, finding in findings.items() if part in summary),
-        Text(f"The design is {origin}. In normal operation it costs {amount(summary['metrics']['asc'])} a year."),
-        labels.size_tiles(summary["design"], summary["units"]),
-        inputs.cautions(result),
+        Text(broken_sentence(result, is_searched=result.sized), "alert"),
+        Text(_outage_finding(outage) if outage else "", "lead"),
+        Text(_years_finding(years) if years else "", "lead"),
+        Text(_life_finding(life) if life else "", "lead"),
+        Text(f"The design is {origin}. In normal operation it costs {amount(result.metrics.asc)} a year."),
+        labels.size_tiles(result, result.full_design),
+        Text(custom_notice(result.inputs)),
+        Text(settings and f"It is run with {settings}."),
+        cautions(result),
     ]
     return Section("The answer", blocks)
 
 
-def _outage_finding(outage: dict[str, Any]) -> str:
-    return labels.survival_sentence(outage, outage["at_hours"], outage["survival"][outage["at_hours"] - 1])
-
-
-def _years_finding(years: dict[str, Any]) -> str:
-    low, high = (amount(years["figures"]["asc"][key]["value"]) for key in ("p10", "p90"))
-    cost = f"; in the middle 80% of them it costs from {low} to {high} a year" if low != high else ""
-    share = percent(years["all_limits"]["share"])
-    text = f"The design meets the limits in {share} of {years['count']:,} {years['source']} years{cost}."
-    if years["all_limits"]["share"] < 1:
-        worst = min(years["limits"], key=lambda key: years["limits"][key]["share"])
-        text += f" The limit most often broken is on {LIMIT_NAMES[worst]}."
-    return text
-
-
-def _life_finding(life: dict[str, Any]) -> str:
-    if life["first_broken_year"] is None:
-        return f"With age, the design meets the limits in every one of the project's {life['years']} years."
-    limits = labels.listed([LIMIT_NAMES[key] for key in life["broken_limits"]])
-    return (
-        f"With age, the design breaks a limit in {life['broken_years']} of its {life['years']} years, first in "
-        f"year {life['first_broken_year']} ({limits})."
+def _outage_finding(outage: OutageSummary) -> str:
+    survival = outage.survival[outage.at_hours - 1]
+    return resilience.survival_sentence(
+        outage.lose, outage.tank_litres, outage.critical_share, outage.at_hours, survival
     )
 
 
-def _outages(result: Result) -> Section:
-    outage = result.summary["outage"]
+def _years_finding(years: YearsSummary) -> str:
+    low, high = amount(years.figures["asc"].p10.value), amount(years.figures["asc"].p90.value)
+    cost = f"; in the middle 80% of them it costs from {low} to {high} a year" if low != high else ""
+    text = f"The design meets the limits in {percent(years.all_limits.share)} of {years.count:,} {years.source} years"
+    if years.all_limits.share == 1:
+        return f"{text}{cost}."
+    worst = min(years.limits, key=lambda key: years.limits[key].share)
+    return f"{text}{cost}. The limit most often broken is on {LIMIT_NAMES[worst]}."
+
+
+def _life_finding(life: LifeSummary) -> str:
+    if life.first_broken_year is None:
+        return f"With age, the design meets the limits in every one of the project's {life.years} years."
+    limits = listed([LIMIT_NAMES[key] for key in life.broken_limits])
+    return (
+        f"With age, the design breaks a limit in {life.broken_years} of its {life.years} years, first in "
+        f"year {life.first_broken_year} ({limits})."
+    )
+
+
+def _outages(result: StressResult, outage: OutageSummary) -> Section:
     header, *rows = resilience.survival_rows(outage)
-    label, longest = f"Survive {outage['at_hours']:,} h (%)", outage["hours"][-1]
+    label, longest = f"Survive {outage.at_hours:,} h (%)", outage.hours[-1]
     method = (
         "An outage was started at each of the year's 8,760 hours, with the battery as normal operation left it. It is "
         "survived for as long as no load that must be served goes unmet."
@@ -94,16 +106,16 @@ def _outages(result: Result) -> Section:
                 longest,
             ),
         ),
-        Chart("survival-month", "By the month of the start", "", partial(_shares, outage["by_month"], label)),
-        Chart("survival-hour", "By the hour of the start", "", partial(_shares, outage["by_hour"], label)),
+        Chart("survival-month", "By the month of the start", "", partial(_shares, outage.by_month, label)),
+        Chart("survival-hour", "By the hour of the start", "", partial(_shares, outage.by_hour, label)),
     ]
     return Section("Outages", blocks)
 
 
-def _survival(outage: dict[str, Any], by_month: Any, axes: Axes) -> None:
-    hours, dense = [0, *outage["hours"]], len(outage["hours"]) > style.MOST_VECTOR_POINTS
+def _survival(outage: OutageSummary, by_month: pd.DataFrame, axes: Axes) -> None:
+    hours, dense = [0, *outage.hours], len(outage.hours) > style.MOST_VECTOR_POINTS
     months = by_month.groupby("hours")["survival"]
-    low, every, high = (100 * np.append(1, shares) for shares in (months.min(), outage["survival"], months.max()))
+    low, every, high = (100 * np.append(1, shares) for shares in (months.min(), outage.survival, months.max()))
     axes.plot(hours, every, color=style.ACCENT, label="All starts", clip_on=False)
     axes.fill_between(hours, low, high, color=style.ACCENT, alpha=0.2, label="Worst to best month", rasterized=dense)
     axes.set(xlim=(0, hours[-1]), ylim=(0, 100), xlabel="Length of the outage (h)", ylabel="Survived (%)")
@@ -120,23 +132,23 @@ def _shares(shares: list[float], label: str, axes: Axes) -> None:
         axes.set(xticks=range(0, 24, 3), xlabel="Time of day (h)")
 
 
-def _years(result: Result) -> Section:
-    years, table = result.summary["years"], result.table("years")
-    limits = {name: years["limits"][key]["limit"] for name, key in LIMIT_ON.items() if key in years["limits"]}
+def _years(result: StressResult, years: YearsSummary) -> Section:
+    table = result.table("years")
+    limits = {LIMITED_METRICS[key]: chance.limit for key, chance in years.limits.items()}
     header, *rows = resilience.percentile_rows(years)
     chances = [
-        [f"{labels.capitalised(LIMIT_NAMES[key])} {labels.bound(key, own['limit'])}", resilience.chance(own)]
-        for key, own in years["limits"].items()
+        [f"{capitalised(LIMIT_NAMES[key])} {bound(key, chance.limit)}", resilience.chance_cell(chance)]
+        for key, chance in years.limits.items()
     ]
-    chances += [["All limits", resilience.chance(years["all_limits"])]] * (len(chances) > 1)
+    chances += [["All limits", resilience.chance_cell(years.all_limits)]] * (len(chances) > 1)
     method = "Each real year in the input files was simulated."
-    if years["source"] == "sampled":
+    if years.source == "sampled":
         method = (
             "The years are synthetic: each is drawn from the scenario's own, with the spreads under [uncertainty]. "
             "They are as realistic as those spreads are."
         )
-    if years["generator_availability"] < 1 and result.summary["design"]["generator_kw"]:
-        method += f" Each generator unit is out of order {percent(1 - years['generator_availability'])} of the time."
+    if years.generator_availability < 1 and result.full_design.generator_kw:
+        method += f" Each generator unit is out of order {percent(1 - years.generator_availability)} of the time."
     blocks: list[Block] = [
         Text(f"{method} One year in ten lies below P10, and one in ten above P90."),
         Table(resilience.years_title(years), header, rows),
@@ -144,13 +156,13 @@ def _years(result: Result) -> Section:
     ]
     for name in YEAR_METRICS:
         if varies(table[name]):
-            draw = partial(_histogram, table, name, limits.get(name), years["source"])
+            draw = partial(_histogram, table, name, limits.get(name), years.source)
             shown = name in YEAR_METRICS[:4] or name in limits
             blocks.append(Chart(f"years-{name}", QUANTITIES[name].name, "", draw, shown))
     return Section("Other years", blocks)
 
 
-def _histogram(table: Any, name: str, limit: float | None, source: str, axes: Axes) -> None:
+def _histogram(table: pd.DataFrame, name: str, limit: float | None, source: str, axes: Axes) -> None:
     scale, label = QUANTITIES[name].scaled(table[name])
     values = table[name] * scale
     edges = np.histogram_bin_edges(values, int(np.clip(np.sqrt(len(values)), 8, 40)))
@@ -164,22 +176,23 @@ def _histogram(table: Any, name: str, limit: float | None, source: str, axes: Ax
     style.legend(axes)
 
 
-def _in_sight(limit: float, values: Any) -> bool:
+def _in_sight(limit: float, values: pd.Series) -> bool:
     """Whether drawing the limit leaves the values room."""
     return values.min() - 2 * np.ptp(values) <= limit <= values.max() + 2 * np.ptp(values)
 
 
-def _life(result: Result) -> Section:
-    summary, table, ageing = result.summary, result.table("life"), result.scenario["settings"]["ageing"]
-    limits = {name: summary["limits"][key]["limit"] for name, key in LIMIT_ON.items() if key in summary["limits"]}
+def _life(result: StressResult, life: LifeSummary) -> Section:
+    table, inputs = result.table("life"), result.inputs
+    limits = {LIMITED_METRICS[key]: check.limit for key, check in result.limits.items()}
+    growth, degradation = inputs.number("ageing.load_growth"), inputs.number("ageing.pv_degradation")
     method = (
-        f"Every year has the same weather. Each year the load changes by {100 * ageing['load_growth']:+g}%, the panels "
-        f"lose {100 * ageing['pv_degradation']:g}%, and the battery fades with time and with its cycles."
+        f"Every year has the same weather. Each year the load changes by {100 * growth:+zg}%, the panels "
+        f"lose {100 * degradation:zg}%, and the battery fades with time and with its cycles."
     )
     blocks: list[Block] = [
         Text(method),
-        Table("", (), resilience.life_rows(summary), "<<"),
-        Chart("life-health", "Load and ageing", "As each year begins.", partial(_health, table, summary["design"])),
+        Table("", (), resilience.life_rows(life, result.metrics.npc), "<<"),
+        Chart("life-health", "Load and ageing", "As each year begins.", partial(_health, table, result.full_design)),
         Chart("life-costs", "Payments in each year", "Not discounted.", partial(_payments, table)),
     ]
     for name in LIFE_METRICS:
@@ -189,18 +202,18 @@ def _life(result: Result) -> Section:
     return Section("The project's life", blocks)
 
 
-def _health(table: Any, design: dict[str, Any], axes: Axes) -> None:
-    for name, label, shares, present, dashes in (
-        ("load", "Load", table["load_kwh"] / table["load_kwh"].iloc[0], True, ":"),
-        ("pv", "PV output", table["pv_health"], design["pv_kw"], "--"),
-        ("battery", "Battery capacity", table["battery_health"], design["battery_kwh"], "-"),
-    ):
-        if present:
-            axes.plot(table["year"], 100 * shares, ls=dashes, marker=".", color=style.COLOURS[name], label=label)
+def _health(table: pd.DataFrame, design: Design[float], axes: Axes) -> None:
+    load = 100 * table["load_kwh"] / table["load_kwh"].iloc[0]
+    axes.plot(table["year"], load, ls=":", marker=".", color=style.COLOURS["load"], label="Load")
+    for name, kind in KINDS.items():
+        if f"{name}_health" in table and size_of(design, kind):
+            quantity, dashes = ("output", "--") if kind.is_source else ("capacity", "-")
+            health, label = 100 * table[f"{name}_health"], f"{kind.label} {quantity}"
+            axes.plot(table["year"], health, ls=dashes, marker=".", color=kind.colour, label=label)
     seasons.project_axis(axes, "Of the first year's (%)")
 
 
-def _payments(table: Any, axes: Axes) -> None:
+def _payments(table: pd.DataFrame, axes: Axes) -> None:
     divisor, unit = style.in_bulk(table["running_cost"] + table["replacement_cost"])
     running, replacing = table["running_cost"] / divisor, table["replacement_cost"] / divisor
     axes.bar(table["year"], running, 0.75, color=style.ACCENT, label="Running")
@@ -208,7 +221,7 @@ def _payments(table: Any, axes: Axes) -> None:
     seasons.project_axis(axes, f"Payments{unit}")
 
 
-def _by_year(table: Any, name: str, limit: float | None, axes: Axes) -> None:
+def _by_year(table: pd.DataFrame, name: str, limit: float | None, axes: Axes) -> None:
     scale, label = QUANTITIES[name].scaled(table[name])
     values = table[name] * scale
     broken = np.array([LIMIT_ON.get(name) in keys.split() for keys in table["broken_limits"]])

@@ -3,15 +3,18 @@
 import re
 from functools import partial
 from itertools import combinations
-from typing import Any
 
 from jaxgrid.report.pages import inputs, labels
 from jaxgrid.report.pages.blocks import Block, Chart, Section, Table, Text
 from jaxgrid.report.pages.labels import QUANTITIES, varies
 from jaxgrid.report.plots import sweep_figures as draw
 from jaxgrid.report.plots.sweep_figures import Points
-from jaxgrid.report.text.formatting import SIZE_NAMES, amount, sobol_cell
-from jaxgrid.results.base import Result
+from jaxgrid.report.text.designs import chosen_settings, design_words, settings_text
+from jaxgrid.report.text.grammar import capitalised, listed, plural
+from jaxgrid.report.text.inputs import custom_notice, weights_sentence
+from jaxgrid.report.text.limits import requirements
+from jaxgrid.report.text.numbers import amount, sobol_cells
+from jaxgrid.results import SobolIndices, SweepResult, SweepRow
 
 MOST_ROWS = 60
 MOST_FACTORS = 8  # with figures on the page; the rest can still be exported
@@ -26,16 +29,17 @@ LAYOUTS = {
 }
 
 
-def sections(result: Result) -> list[Section]:
-    summary, rows = result.summary, result.table("rows")
+def sections(result: SweepResult) -> list[Section]:
+    rows = result.rows
     best = rows.sort_values(["point", "violation", "objective"]).drop_duplicates("point").reset_index(drop=True)
-    points = Points(best, summary["factors"], summary["layout"], bool(summary["held"]))
+    kinds = [kind for kind in result.chosen_components if kind.size_name in rows]
+    points = Points(best, result.factors, result.layout, result.held is not None, kinds)
     metrics = [name for name in METRICS if name == "asc" or varies(best[name])]
     if "objective" in metrics and any(best["objective"].equals(best[name]) for name in ("asc", "lcoe")):
         metrics.remove("objective")
     found = [
         _answer(result, points),
-        Section("What matters most", _tornadoes(points, metrics) + _sobol(summary.get("sobol", []))),
+        Section("What matters most", _tornadoes(points, metrics) + _sobol(result.sobol)),
         Section("Two factors together", _heat_maps(points, metrics)),
         Section("Factor by factor", _by_factor(points, metrics)),
         _rows(result),
@@ -43,49 +47,50 @@ def sections(result: Result) -> list[Section]:
     return [section for section in found if section.blocks]
 
 
-def _answer(result: Result, points: Points) -> Section:
-    summary, table = result.summary, points.table
-    met, count, seeds = int(table["feasible"].sum()), len(table), len(result.options["seeds"])
+def _answer(result: SweepResult, points: Points) -> Section:
+    table, limits = points.table, requirements(result)
+    met, count, seeds = int(table["feasible"].sum()), len(table), len(result.seeds)
     costs, which = points.counted(table)["asc"], ""
-    if points.held:
-        apart = ", apart from the sizes that were varied" * (".size_kw" in " ".join(points.factors))
-        lead = f"The design was held at {labels.design_words(summary['held'])}{apart}. It meets the limits at"
+    if held := result.held:
+        settings = settings_text(chosen_settings(result, held))
+        design = design_words(result, held) + (settings and f" ({settings})")
+        apart = ", apart from the sizes that were varied" * any(kind.size_key in result.base for kind in points.kinds)
+        lead = f"The design was held at {design}{apart}. It meets {limits} at"
     else:
-        lead, which = "The system was sized again at each point. A design met the limits at", "Among those, "
-    lead += f" {met:,} of {labels.plural(count, 'point')}."
+        lead, which = f"The system was sized again at each point. A design met {limits} at", "Among those, "
+    lead += f" {met:,} of {plural(count, 'point')}."
     if len(costs):
         span = (
             f"runs from {amount(costs.min())} to {amount(costs.max())}"
             if varies(costs)
             else f"is {amount(costs.min())}"
         )
-        lead += " " + labels.capitalised(f"{which * (met < count)}the annual cost {span}.")
-    setup = f"Varied: {labels.listed(points.factors)}. The points {LAYOUTS[points.layout]}."
+        lead += " " + capitalised(f"{which * (met < count)}the annual cost {span}.")
+    setup = f"Varied: {listed(points.factors)}. The points {LAYOUTS[points.layout]}."
     if seeds > 1:
         setup += f" Each was searched from {seeds:,} seeds; the figures show the best of them."
     if met < count and not points.held:
         setup += " Where none met the limits, the nearest design is shown and marked: it is not a recommendation."
     blocks: list[Block] = [
-        Text("" if met else "No point meets the limits.", "alert"),
+        Text("" if met else f"No point meets {limits}.", "alert"),
         Text(lead, "lead"),
-        Text(_strongest(points, summary.get("sobol", []))),
+        Text(_strongest(points, result.sobol)),
         Text(setup),
-        Text(
-            inputs.weights_sentence(result.scenario["settings"]) if "objective." not in "".join(points.factors) else ""
-        ),
+        Text(weights_sentence(result.inputs) if "objective." not in "".join(points.factors) else ""),
+        Text(custom_notice(result.inputs)),
         inputs.cautions(result),
     ]
     return Section("The answer", blocks)
 
 
-def _strongest(points: Points, sobol: list[dict[str, Any]]) -> str:
+def _strongest(points: Points, sobol: list[SobolIndices]) -> str:
     if len(points.factors) < 2:
         return ""
-    if indices := [record for record in sobol if record["metric"] == "asc"]:
-        top = max(indices, key=lambda record: record["total_order"])
+    if indices := [record for record in sobol if record.metric == "asc"]:
+        top = max(indices, key=lambda record: record.total_order or 0)
         return (
-            f"Over the ranges given, {top['factor']} moves the annual cost most: it has a part in about "
-            f"{min(top['total_order'], 1):.0%} of the variance."
+            f"Over the ranges given, {top.factor} moves the annual cost most: it has a part in about "
+            f"{min(top.total_order or 0, 1):z.0%} of the variance."
         )
     if points.layout != "ofat":
         return ""
@@ -126,28 +131,25 @@ def _tornadoes(points: Points, metrics: list[str]) -> list[Block]:
     ]
 
 
-def _sobol(records: list[dict[str, Any]]) -> list[Block]:
+def _sobol(records: list[SobolIndices]) -> list[Block]:
     if not records:
         return []
     note = (
         "The first-order index is the share of the variance that a factor explains alone. The total index adds what it "
         "explains together with others. Both are estimates, with 95% intervals, and may stray outside 0 to 1."
     )
-    by_metric = {own["metric"]: [other for other in records if other["metric"] == own["metric"]] for own in records}
+    by_metric = {record.metric: [other for other in records if other.metric == record.metric] for record in records}
     charts = [
         Chart(
             f"sobol-{name}",
             QUANTITIES[name].name,
             "",
-            partial(draw.sobol, own, name),
+            partial(draw.sobol, indices, name),
             name not in {"lcoe", "objective"},
         )
-        for name, own in by_metric.items()
+        for name, indices in by_metric.items()
     ]
-    rows = [
-        [QUANTITIES[own["metric"]].name, own["factor"], sobol_cell(own, "first_order"), sobol_cell(own, "total_order")]
-        for own in records
-    ]
+    rows = [[QUANTITIES[record.metric].name, record.factor, *sobol_cells(record)] for record in records]
     return [Text(note, "note"), *charts, Table("Sobol indices", ["Of", "Factor", "First order", "Total"], rows, "<<")]
 
 
@@ -155,7 +157,7 @@ def _heat_maps(points: Points, metrics: list[str]) -> list[Block]:
     moving = [factor for factor in points.factors if points.layout == "grid" and len(points.levels(factor)[1]) > 1]
     alone = len(moving) == 2
     caption = "" if alone else "The median over the other factors, hatched where any of its points breaks a limit."
-    sizes = [] if points.held else [name for name in SIZE_NAMES if varies(points.table[name])]
+    sizes = [] if points.held else [kind.size_name for kind in points.kinds if varies(points.table[kind.size_name])]
     shown = {"asc", _second(points, metrics), *sizes} if alone else {"asc"}
     return [
         Chart(
@@ -187,29 +189,29 @@ def _by_factor(points: Points, metrics: list[str]) -> list[Block]:
     return blocks
 
 
-def _rows(result: Result) -> Section:
-    summary, seeded = result.summary, len(result.options["seeds"]) > 1
-    rows, ofat = summary["rows"], summary["layout"] == "ofat"
-    sizes = [] if summary["held"] else [name for name in SIZE_NAMES if any(row["design"][name] for row in rows)]
+def _rows(result: SweepResult) -> Section:
+    count, rows = len(result.records), labels.evenly_chosen(result.records, MOST_ROWS)
+    factors, is_seeded, is_ofat = result.factors, len(result.seeds) > 1, result.layout == "ofat"
+    metrics = labels.with_custom_objective(result, ROW_METRICS)
+    headings, designs = labels.design_columns(result, [row.design for row in rows])
+    if result.held:
+        headings, designs = [], [[] for _ in rows]
 
-    def values(row: dict[str, Any], factor: str) -> str:
-        own = (row["settings"][key] for key in factor.split("/") if key in row["settings"])
-        return "/".join(f"{value:.6g}" if isinstance(value, float) else inputs.setting(value) for value in own)
+    def values(row: SweepRow, factor: str) -> str:
+        given = (row.settings[key] for key in factor.split("/") if key in row.settings)
+        return "/".join(f"{value:z.6g}" if isinstance(value, float) else inputs.setting(value) for value in given)
 
-    def cells(row: dict[str, Any]) -> list[str]:
-        moved = (
-            [row["factor"], values(row, row["factor"])] if ofat else [values(row, own) for own in summary["factors"]]
-        )
+    def cells(row: SweepRow) -> list[str]:
+        moved = [row.factor, values(row, row.factor)] if row.factor else [values(row, factor) for factor in factors]
         return [
             *moved,
-            *([str(row["seed"])] if seeded else []),
-            "met" if row["feasible"] else "BROKEN",
-            *(labels.metric_cell(row["metrics"], name) for name in ROW_METRICS),
-            *(amount(row["design"][name]) for name in sizes),
+            *([str(row.seed)] if is_seeded else []),
+            "met" if row.feasible else "BROKEN",
+            *(labels.metric_cell(row.metrics, name) for name in metrics),
         ]
 
-    header = [*(["Factor", "Value"] if ofat else summary["factors"]), *["Seed"] * seeded, "Limits"]
-    header += [QUANTITIES[name].heading for name in (*ROW_METRICS, *sizes)]
-    rest = f"These are {MOST_ROWS} of the {len(rows):,} rows; rows.csv has them all." * (len(rows) > MOST_ROWS)
-    table = Table("", header, [cells(row) for row in labels.spread(rows, MOST_ROWS)], "<" if ofat else "")
-    return Section("The points", [Text(rest, "note"), table])
+    header = [*(["Factor", "Value"] if is_ofat else factors), *["Seed"] * is_seeded, "Limits"]
+    header += [*(QUANTITIES[name].heading for name in metrics), *headings]
+    rest = f"These are {MOST_ROWS} of the {count:,} rows; rows.csv has them all." * (count > MOST_ROWS)
+    body = [cells(row) + design for row, design in zip(rows, designs, strict=True)]
+    return Section("The points", [Text(rest, "note"), Table("", header, body, "<" if is_ofat else "")])

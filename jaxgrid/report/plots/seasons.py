@@ -1,12 +1,11 @@
 """The simulated year's calendar, and figures of a series against it."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
+from numpy.typing import ArrayLike
 
-from jaxgrid.report.plots.style import legend, whole_ticks
+from jaxgrid.report.plots.style import Look, legend, whole_ticks
 from jaxgrid.vocabulary.calendar import MONTH_DAYS
 
 MONTHS = (
@@ -21,9 +20,8 @@ NORTHERN_SEASONS = ("Winter", "Spring", "Summer", "Autumn")
 SEASONLESS_DEGREES = 10  # nearer the equator, "winter" would mislead
 
 
-def season_name(scenario: dict[str, Any], month: int) -> str:
+def season_name(latitude: float | None, month: int) -> str:
     """The season around a month counted from 0, or nothing where the latitude does not tell."""
-    latitude = scenario.get("latitude")
     if latitude is None or abs(latitude) < SEASONLESS_DEGREES:
         return ""
     return NORTHERN_SEASONS[((month + 1) // 3 + 2 * (latitude < 0)) % 4]
@@ -34,7 +32,7 @@ def date_name(day: int) -> str:
     return f"{day - MONTH_STARTS[month] + 1} {MONTHS[month]}"
 
 
-def by_day(series: Any) -> np.ndarray:
+def by_day(series: ArrayLike) -> np.ndarray:
     """A row for each day, whatever the step."""
     return np.asarray(series, float).reshape(365, -1)
 
@@ -43,7 +41,7 @@ def monthly_sums(daily: np.ndarray) -> np.ndarray:
     return np.add.reduceat(daily, MONTH_STARTS)
 
 
-def monthly_means(series: Any) -> np.ndarray:
+def monthly_means(series: ArrayLike) -> np.ndarray:
     return monthly_sums(by_day(series).mean(1)) / MONTH_DAYS
 
 
@@ -69,10 +67,10 @@ def project_axis(axes: Axes, label: str) -> None:
     legend(axes)
 
 
-def draw_map(series: Any, label: str, colour: str, top: float, axes: Axes) -> None:
+def draw_map(series: ArrayLike, label: str, colour: str, top: float, axes: Axes) -> None:
     """A column for each day, from white at 0 to nearly black at `top`."""
     shades = LinearSegmentedColormap.from_list("", ["white", colour, 0.25 * np.array(to_rgb(colour))])
-    look: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest", "vmin": 0, "vmax": top}
+    look: Look = {"origin": "lower", "aspect": "auto", "interpolation": "nearest", "vmin": 0, "vmax": top}
     image = axes.imshow(by_day(series).T, shades, extent=(0, 365, 0, 24), **look)
     axes.figure.colorbar(image, label=label, pad=0.02)
     axes.set(yticks=range(0, 25, 6), ylabel="Time of day (h)")
@@ -80,7 +78,7 @@ def draw_map(series: Any, label: str, colour: str, top: float, axes: Axes) -> No
     day_axis(axes)
 
 
-def draw_year(series: Any, label: str, colour: str, axes: Axes) -> None:
+def draw_year(series: ArrayLike, label: str, colour: str, axes: Axes) -> None:
     """Every step, under each day's mean."""
     days = by_day(series)
     axes.plot(np.arange(days.size) / days.shape[1], days.ravel(), color=colour, lw=0.3, label="Every step")

@@ -1,39 +1,41 @@
-"""How every figure looks: one journal column wide, with one colour for each source."""
+"""How every figure looks: one journal column wide, with one colour for each component."""
 
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cache
 from io import BytesIO
-from typing import Any
+from itertools import cycle
+from typing import Any, cast
 
 import matplotlib.style
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator, ScalarFormatter
+from numpy.typing import ArrayLike
 
-from jaxgrid.report.text.formatting import SIZE_NAMES
+from jaxgrid.vocabulary.components import KINDS, Kind
 
-# After Okabe and Ito, with the generator's grey and the pale excess set apart by lightness as well.
-COLOURS = {
-    "pv": "#E69F00",
-    "wind": "#56B4E9",
-    "battery": "#009E73",
-    "generator": "#595959",
-    "inverter": "#0072B2",
+Look = dict[str, Any]
+"""Matplotlib's keyword arguments or settings, whose types differ from key to key."""
+
+# What is not a component has its colour here, after Okabe and Ito, with the pale excess set apart by lightness.
+COLOURS = {name: kind.colour for name, kind in KINDS.items()} | {
     "other": "#BBBBBB",
     "load": "#000000",
     "unmet": "#D55E00",
     "excess": "#E0A9CB",
 }
 ACCENT, PALE, FAULT, MUTED = "#0072B2", "#9CC7E0", COLOURS["unmet"], "#666666"
-BROKEN: dict[str, Any] = {"linestyle": "", "marker": "x", "ms": 5, "color": FAULT, "label": "Breaks a limit"}
+BROKEN: Look = {"linestyle": "", "marker": "x", "ms": 5, "color": FAULT, "label": "Breaks a limit"}
 SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
+MARKERS = "os^DvP*"
 DASHES = ("-", "--", "-.", ":")
 WIDTH_IN, HEIGHT_IN = 3.5, 2.4
 MOST_VECTOR_POINTS = 400  # denser marks are drawn as an image, which keeps pages and PDFs small
@@ -49,7 +51,7 @@ WIDER_FONTS = (
 )
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
-RC: dict[str, Any] = {
+RC: Look = {
     "font.size": 8,
     "axes.titlesize": 8,
     "axes.linewidth": 0.6,
@@ -81,7 +83,7 @@ RC: dict[str, Any] = {
 }
 
 
-def styled() -> AbstractContextManager[Any]:
+def styled() -> AbstractContextManager[None]:
     """Our settings in place of the user's, for the length of a `with`."""
     return matplotlib.style.context(["default", RC | {"font.family": _fonts()}])
 
@@ -115,15 +117,15 @@ def literal(text: object, width: int = 24, lines: int = 2) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
-def series_style(index: int) -> dict[str, Any]:
+def series_style(index: int) -> Look:
     """For lines that are not sources. The dashes tell them apart in grey too."""
     return {"color": SERIES[index % len(SERIES)], "linestyle": DASHES[index % len(DASHES)]}
 
 
-def dots(axes: Axes, x: Any, y: Any, met: Any, **look: Any) -> None:
+def dots(axes: Axes, x: pd.Series, y: pd.Series, met: pd.Series, look: Look) -> None:
     """Points, with a cross on each that breaks a limit. They shrink as they grow in number."""
     scale = float(np.clip(4 / len(x) ** 0.3, 0.35, 1))
-    shared: dict[str, Any] = {"rasterized": len(x) > MOST_VECTOR_POINTS, "linestyle": ""}
+    shared: Look = {"rasterized": len(x) > MOST_VECTOR_POINTS, "linestyle": ""}
     if met.any():
         axes.plot(x[met], y[met], marker="o", ms=3.5 * scale, mew=0, zorder=2.5, **shared, **look)
     if not met.all():
@@ -131,16 +133,13 @@ def dots(axes: Axes, x: Any, y: Any, met: Any, **look: Any) -> None:
         axes.plot(x[~met], y[~met], **BROKEN | shared)
 
 
-def size_colour(name: str) -> str:
-    return COLOURS[name.split("_")[0]]
-
-
-def size_lines(axes: Axes, sizes: dict[str, tuple[Any, Any]], **look: Any) -> None:
-    """By design field, its x and y."""
-    for (name, (label, unit)), marker in zip(SIZE_NAMES.items(), "os^D", strict=True):
-        if sizes[name][1].any():
-            axes.plot(*sizes[name], marker=marker, ms=3, color=size_colour(name), label=f"{label} ({unit})", **look)
-    axes.set_ylabel("Size (kW or kWh)")
+def size_lines(axes: Axes, sizes: Mapping[Kind, tuple[pd.Series, pd.Series]], linestyle: str = "-") -> None:
+    """By component, its x and y."""
+    for (kind, (x, y)), marker in zip(sizes.items(), cycle(MARKERS)):
+        if y.any():
+            label = f"{kind.label} ({kind.unit})"
+            axes.plot(x, y, marker=marker, ms=3, color=kind.colour, label=label, linestyle=linestyle)
+    axes.set_ylabel(f"Size ({' or '.join(dict.fromkeys(kind.unit for kind in sizes))})")
     axes.set_ylim(bottom=0)
     legend(axes)
 
@@ -157,7 +156,7 @@ def legend(axes: Axes, title: str | None = None) -> None:
     while columns > 1 and sum(part.max() for part in np.array_split(widths, columns)) > 56:
         columns -= 1
     rows = -(-len(labels) // columns)
-    figure: Any = axes.figure
+    figure = cast(Figure, axes.figure)
     drawn = figure.legend(
         handles, labels, loc="outside upper center", ncols=-(-len(labels) // rows), title=title, handlelength=key
     )
@@ -167,10 +166,10 @@ def legend(axes: Axes, title: str | None = None) -> None:
     figure.set_figheight(figure.get_figheight() + 0.13 * (rows - 1 + bool(title)))
 
 
-def in_bulk(values: Any, unit: str = "") -> tuple[float, str]:
+def in_bulk(values: ArrayLike, unit: str = "") -> tuple[float, str]:
     """A divisor that keeps tick labels short, and the unit to go with it, as "(thousand litres)"."""
-    values = np.abs(np.asarray(values, float))
-    top = np.max(values[np.isfinite(values)], initial=0)
+    magnitudes = np.abs(np.asarray(values, float))
+    top = np.max(magnitudes[np.isfinite(magnitudes)], initial=0)
     divisor, word = next((bulk for bulk in BULKS if top >= 10 * bulk[0]), (1.0, ""))
     label = f"{word} {unit}".strip() if unit else word and f"{word}s"
     return divisor, f" ({label})" if label else ""
@@ -183,7 +182,7 @@ def named_rows(axes: Axes, labels: Sequence[str]) -> None:
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="y", visible=False)
     axes.grid(axis="x", visible=True)
-    figure: Any = axes.figure
+    figure = cast(Figure, axes.figure)
     lines = 1 + max(label.count("\n") for label in labels)
     figure.set_figheight(max(1.8, 0.9 + (0.14 + 0.11 * lines) * len(labels)))
 
@@ -192,19 +191,19 @@ def whole_ticks(axis: Axis, steps: Sequence[float] = (1, 2, 5, 10)) -> None:
     axis.set_major_locator(MaxNLocator(6, integer=True, steps=steps, min_n_ticks=1))
 
 
-def plain_ticks(axes: Axes) -> None:
+def write_out_ticks(axes: Axes) -> None:
     """Write numbers out, with no offset or power of ten to overlook."""
-    plain = FuncFormatter(lambda value, _: f"{round(value, 12) + 0.0:,.9g}".replace("-", "−"))
+    written_out = FuncFormatter(lambda value, _: f"{round(value, 12):z,.9g}".replace("-", "−"))
     for axis in (axes.xaxis, axes.yaxis):
         low, high = sorted(axis.get_view_interval())
         if axis.get_scale() == "log":
             if high / low < 100:
                 axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high / low > 10 else MaxNLocator(5))
                 axis.set_minor_locator(NullLocator())
-            axis.set_major_formatter(plain if low >= 1e-5 else FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_major_formatter(written_out if low >= 1e-5 else FuncFormatter(lambda value, _: f"{value:g}"))
             axis.set_minor_formatter(NullFormatter())
         elif isinstance(axis.get_major_formatter(), ScalarFormatter):
-            axis.set_major_formatter(plain)
-            crowded = any(len(plain(tick)) > 4 for tick in axis.get_majorticklocs())
+            axis.set_major_formatter(written_out)
+            crowded = any(len(written_out(tick)) > 4 for tick in axis.get_majorticklocs())
             if axis is axes.xaxis and crowded and isinstance(locator := axis.get_major_locator(), MaxNLocator):
                 locator.set_params(nbins=4)

@@ -1,20 +1,23 @@
 """The figures of a sweep. Each marks the points that break a limit."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.axis import XAxis, YAxis
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from jaxgrid.report.pages.labels import QUANTITIES
 from jaxgrid.report.plots import style
-from jaxgrid.report.plots.style import BROKEN
-from jaxgrid.report.text.formatting import SIZE_NAMES
+from jaxgrid.report.plots.style import BROKEN, Look
+from jaxgrid.results import SobolIndices
+from jaxgrid.vocabulary.components import Kind
 
-HATCH: dict[str, Any] = {"hatch": "/////", "facecolor": "none", "edgecolor": style.FAULT, "linewidth": 0}
+HATCH: Look = {"hatch": "/////", "facecolor": "none", "edgecolor": style.FAULT, "linewidth": 0}
 MOST_LEVELS = 40  # beyond this, a median is taken over bins
 BINS = 12
 MOST_LINES = 5
@@ -23,16 +26,17 @@ MOST_LINES = 5
 class Points(NamedTuple):
     """A sweep with one row for each point."""
 
-    table: Any
+    table: pd.DataFrame
     factors: list[str]
     layout: str
     held: bool
+    kinds: list[Kind]  # whose sizes were searched for or given
 
-    def along(self, factor: str) -> Any:
+    def along(self, factor: str) -> pd.DataFrame:
         """The rows in which the factor moves, and the one from which it does."""
         return self.table[self.table["factor"].isin([factor, "base"])] if self.layout == "ofat" else self.table
 
-    def counted(self, rows: Any) -> Any:
+    def counted(self, rows: pd.DataFrame) -> pd.DataFrame:
         """A held design's figures are real at every point. Those of a failed search are not to be compared."""
         return rows if self.held else rows[rows["feasible"]]
 
@@ -48,7 +52,7 @@ def _level_names(levels: np.ndarray) -> list[str]:
 
     def written(value: float, digits: int) -> str:
         whole = len(f"{abs(value):.0f}")  # digits that must stay, to avoid a power of ten
-        return "unset" if value == -np.inf else f"{value:.{max(digits, whole)}g}"
+        return "unset" if value == -np.inf else f"{value:z.{max(digits, whole)}g}"
 
     for digits in (4, 6, 12):
         names = ["/".join(written(value, digits) for value in level) for level in levels]
@@ -61,14 +65,14 @@ def _factor_label(factor: str, width: int = 44) -> str:
     return "/\n".join(style.literal(key, width) for key in factor.split("/"))
 
 
-def _level_ticks(axis: Any, levels: np.ndarray) -> None:
+def _level_ticks(axis: XAxis | YAxis, levels: np.ndarray) -> None:
     names = _level_names(levels)
     room = 8 if axis.axis_name == "y" else max(28 // (max(map(len, names)) + 1), 2)
     every = -(-len(names) // room)
     axis.set_ticks(range(0, len(names), every), names[::every])
 
 
-def _across(points: Points, factor: str, axes: Axes) -> Any:
+def _across(points: Points, factor: str, axes: Axes) -> pd.DataFrame:
     """The factor's rows with their `x`: its value, or its place where that is not one finite number."""
     places, levels = points.levels(factor)
     axes.set_xlabel(_factor_label(factor))
@@ -78,7 +82,7 @@ def _across(points: Points, factor: str, axes: Axes) -> Any:
     return points.along(factor).assign(x=places)
 
 
-def _trend(rows: Any, name: str) -> tuple[Any, Any]:
+def _trend(rows: pd.DataFrame, name: str) -> tuple[pd.Series, pd.Series]:
     crowded = rows["x"].nunique() > MOST_LEVELS
     groups = (rows["x"].rank(method="dense", pct=True) * BINS - 1e-9) // 1 if crowded else rows["x"]
     medians = rows[["x", name]].groupby(groups.to_numpy()).median()
@@ -94,18 +98,18 @@ def lines(points: Points, factor: str, name: str, axes: Axes) -> None:
     if family:
         places, levels = points.levels(others[0])
         for index, level in enumerate(_level_names(levels)):
-            _line(points, rows[places == index], name, axes, label=level, **style.series_style(index))
+            _line(points, rows[places == index], name, axes, style.series_style(index) | {"label": level})
     elif others:
         axes.plot(*_trend(points.counted(rows), name), color="black", label="Median", zorder=3)
     else:
-        _line(points, rows, name, axes, color=style.ACCENT)
+        _line(points, rows, name, axes, {"color": style.ACCENT})
     met = {"color": "black"} if family else {"color": style.ACCENT, "label": "Meets the limits"}
-    style.dots(axes, rows["x"], rows[name], rows["feasible"], **met)
+    style.dots(axes, rows["x"], rows[name], rows["feasible"], met)
     axes.set_ylabel(label)
     style.legend(axes, title=_factor_label(others[0]) if family else None)
 
 
-def _line(points: Points, rows: Any, name: str, axes: Axes, **look: Any) -> None:
+def _line(points: Points, rows: pd.DataFrame, name: str, axes: Axes, look: Look) -> None:
     rows = rows.sort_values("x")
     axes.plot(rows["x"], rows[name].where(rows["feasible"] | points.held), **look)
 
@@ -114,7 +118,7 @@ def sizes(points: Points, factor: str, axes: Axes) -> None:
     rows = _across(points, factor, axes)
     axes.update_datalim([(rows["x"].min(), 0), (rows["x"].max(), 0)])
     rows = points.counted(rows)
-    style.size_lines(axes, {name: _trend(rows, name) for name in SIZE_NAMES})
+    style.size_lines(axes, {kind: _trend(rows, kind.size_name) for kind in points.kinds})
 
 
 def tornado(points: Points, name: str, axes: Axes) -> None:
@@ -157,8 +161,8 @@ def heat_map(points: Points, pair: tuple[str, str], name: str, axes: Axes) -> No
     if not met.all():
         boxes = [
             [(left, row - 0.5), (right, row - 0.5), (right, row + 0.5), (left, row + 0.5)]
-            for row, own in enumerate(met)
-            for left, right in np.flatnonzero(np.diff(~own, prepend=False, append=False)).reshape(-1, 2) - 0.5
+            for row, row_met in enumerate(met)
+            for left, right in np.flatnonzero(np.diff(~row_met, prepend=False, append=False)).reshape(-1, 2) - 0.5
         ]
         area = Path.make_compound_path_from_polys(np.array(boxes))
         axes.add_patch(
@@ -171,17 +175,19 @@ def heat_map(points: Points, pair: tuple[str, str], name: str, axes: Axes) -> No
     axes.grid(visible=False)
 
 
-def sobol(records: list[dict[str, Any]], name: str, axes: Axes) -> None:
-    records = sorted(records, key=lambda record: -(record["total_order"] or 0))
+def sobol(records: list[SobolIndices], name: str, axes: Axes) -> None:
+    records = sorted(records, key=lambda record: -(record.total_order or 0))
     for side, (order, text, colour) in enumerate(
         (("first_order", "First order", style.PALE), ("total_order", "Total", style.ACCENT))
     ):
-        value, low, high = (np.array([own[f"{order}{end}"] for own in records], float) for end in ("", "_low", "_high"))
+        value, low, high = (
+            np.array([getattr(record, order + end) for record in records], float) for end in ("", "_low", "_high")
+        )
         y = np.arange(len(records)) + 0.36 * side - 0.18
         axes.barh(y, value, 0.36, color=colour, label=text)
         axes.hlines(y, low, high, color="black", lw=0.8)
     axes.axvline(0, color="black", lw=0.5)
     axes.locator_params(axis="x", nbins=3)
     axes.set_xlabel(f"Share of the variance:\n{QUANTITIES[name].name}")
-    style.named_rows(axes, [_factor_label(own["factor"], 28) for own in records])
+    style.named_rows(axes, [_factor_label(record.factor, 28) for record in records])
     style.legend(axes)

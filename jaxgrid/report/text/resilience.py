@@ -1,101 +1,113 @@
 """Sentences and rows about resilience, for the terminal and the report."""
 
 from calendar import month_abbr
-from typing import Any
+from collections.abc import Sequence
 
-from jaxgrid.report.text.formatting import amount, design_phrase, percent
+from jaxgrid.report.text.designs import definite_noun, design_phrase, short_noun
+from jaxgrid.report.text.grammar import listed
+from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, percent
+from jaxgrid.results.design import DesignResult
+from jaxgrid.results.stress import LifeSummary, OutageSummary
+from jaxgrid.results.years import Chance, YearsSummary
+from jaxgrid.vocabulary.components import KINDS
 
-LOSS_NAMES = {
-    "generator": "the generator",
-    "generator_unit": "one generator unit",
-    "fuel_supply": "fuel deliveries",
-    "pv": "PV",
-    "wind": "wind",
-    "battery": "the battery",
-}
+PARTIAL_LOSSES = {"generator_unit": "one generator unit", "fuel_supply": "fuel deliveries"}
 SHOWN_HOURS = (1, 2, 4, 8, 12, 24, 48, 72, 168, 336, 720)
 
 
-def outage_title(outage: dict[str, Any]) -> str:
-    parts = ["Outages without " + " and ".join(LOSS_NAMES[name] for name in outage["lose"])]
-    if outage["tank_litres"] is not None:
-        parts.append(f"on {amount(outage['tank_litres'])} litres")
-    if outage["critical_share"] < 1:
-        parts.append(f"serving {percent(outage['critical_share'])} of the load")
+def _loss_name(name: str) -> str:
+    return definite_noun(KINDS[name]) if name in KINDS else PARTIAL_LOSSES[name]
+
+
+def outage_title(outage: OutageSummary) -> str:
+    parts = [f"Outages without {listed([_loss_name(name) for name in outage.lose])}"]
+    if outage.tank_litres is not None:
+        parts.append(f"on {amount(outage.tank_litres)} litres")
+    if outage.critical_share < 1:
+        parts.append(f"serving {percent(outage.critical_share)} of the load")
     return ", ".join(parts)
 
 
-def survival_rows(outage: dict[str, Any]) -> list[list[str]]:
-    last = outage["hours"][-1]
-    shown = sorted({outage["at_hours"], last, *(hours for hours in SHOWN_HOURS if hours < last)})
-    return [["Hours", *map(str, shown)], ["Survived", *(percent(outage["survival"][hours - 1]) for hours in shown)]]
+def survival_sentence(
+    lose: Sequence[str], tank_litres: float | None, critical_share: float, hours: int, survival: float
+) -> str:
+    lost = listed([_loss_name(name) for name in lose])
+    tank = "" if tank_litres is None else f", on {amount(tank_litres)} litres of fuel"
+    load = "the whole load" if critical_share == 1 else f"{percent(critical_share)} of the load"
+    return f"Without {lost}{tank}, the design carries {load} for {hours:,} h in {percent(survival)} of outages."
 
 
-def outage_sentence(outage: dict[str, Any]) -> str:
+def survival_rows(outage: OutageSummary) -> list[list[str]]:
+    last = outage.hours[-1]
+    shown = sorted({outage.at_hours, last, *(hours for hours in SHOWN_HOURS if hours < last)})
+    return [["Hours", *map(str, shown)], ["Survived", *(percent(outage.survival[hours - 1]) for hours in shown)]]
+
+
+def outage_sentence(outage: OutageSummary) -> str:
     """When in the year and in the day an outage is worst."""
-    months, hours = outage["by_month"], outage["by_hour"]
+    months, hours = outage.by_month, outage.by_hour
     if min(months) == 1 or max(months) == 0:
-        return f"{'Every' if min(months) == 1 else 'No'} outage of {outage['at_hours']} h is survived."
+        return f"{'Every' if min(months) == 1 else 'No'} outage of {outage.at_hours} h is survived."
     return (
-        f"Over {outage['at_hours']} h, survival is lowest from a start in {month_abbr[months.index(min(months)) + 1]} "
+        f"Over {outage.at_hours} h, survival is lowest from a start in {month_abbr[months.index(min(months)) + 1]} "
         f"({percent(min(months))}) and from a start at {hours.index(min(hours)):02}:00 ({percent(min(hours))})."
     )
 
 
-def years_title(years: dict[str, Any]) -> str:
-    title = f"{years['count']:,} {years['source']} years"
-    title += f", seed {years['seed']}" if years["source"] == "sampled" else ""
-    if years["generator_availability"] < 1:
-        title += f", generator availability {percent(years['generator_availability'])}"
+def years_title(years: YearsSummary) -> str:
+    title = f"{years.count:,} {years.source} years"
+    title += f", seed {years.seed}" if years.source == "sampled" else ""
+    if years.generator_availability < 1:
+        title += f", generator availability {percent(years.generator_availability)}"
     return f"{title} (95% intervals in brackets)"
 
 
-def percentile_rows(years: dict[str, Any]) -> list[list[str]]:
+def percentile_rows(years: YearsSummary) -> list[list[str]]:
     rows = [["", "P10", "P50", "P90"]]
     for name, label, form in (
         ("asc", "Annual cost", amount),
         ("fuel_litres", "Fuel, litres", amount),
         ("lpsp", "Unmet load (LPSP)", percent),
     ):
-        cells = (years["figures"][name][key] for key in ("p10", "p50", "p90"))
-        rows.append([label, *(f"{form(at['value'])} [{form(at['low'])} to {form(at['high'])}]" for at in cells)])
+        spread = years.figures[name]
+        percentiles = spread.p10, spread.p50, spread.p90
+        rows.append([label, *(f"{form(at.value)} [{form(at.low)} to {form(at.high)}]" for at in percentiles)])
     return rows
 
 
-def chance_rows(years: dict[str, Any]) -> list[list[str]]:
-    rows = [[f"{key} = {limit['limit']:g}", chance(limit)] for key, limit in years["limits"].items()]
-    return rows if len(rows) == 1 else [*rows, ["All limits", chance(years["all_limits"])]]
+def chance_rows(years: YearsSummary) -> list[list[str]]:
+    rows = [[f"{key} = {limit.limit:zg}", chance_cell(limit)] for key, limit in years.limits.items()]
+    return rows if len(rows) == 1 else [*rows, ["All limits", chance_cell(years.all_limits)]]
 
 
-def chance(found: dict[str, float]) -> str:
-    return f"{percent(found['share'])} [{percent(found['low'])} to {percent(found['high'])}]"
+def chance_cell(chance: Chance) -> str:
+    return f"{percent(chance.share)} [{percent(chance.low)} to {percent(chance.high)}]"
 
 
-def life_rows(summary: dict[str, Any]) -> list[list[str]]:
-    life = summary["life"]
-    rows = [
-        ["Net present cost", f"{amount(life['npc'])}; {amount(summary['metrics']['npc'])} from the first year alone"]
-    ]
-    for name in dict.fromkeys(item["component"] for item in life["replacements"]):
-        times = [f"{item['after_years']:.1f}" for item in life["replacements"] if item["component"] == name]
+def life_rows(life: LifeSummary, first_year_npc: float) -> list[list[str]]:
+    rows = [["Net present cost", f"{amount(life.npc)}; {amount(first_year_npc)} from the first year alone"]]
+    for name in dict.fromkeys(item.component for item in life.replacements):
+        times = [f"{item.after_years:.1f}" for item in life.replacements if item.component == name]
         shown = times if len(times) <= 6 else [*times[:5], f"... {times[-1]}"]
-        rows.append([f"New {'PV' if name == 'pv' else name}", f"after {', '.join(shown)} years"])
-    if life["first_broken_year"] is None:
+        rows.append([f"New {short_noun(KINDS[name])}", f"after {', '.join(shown)} years"])
+    if life.first_broken_year is None:
         return [*rows, ["Limits", "met in every year"]]
-    first = f"first in year {life['first_broken_year']} ({', '.join(life['broken_limits'])})"
-    return [*rows, ["Limits", f"broken in {life['broken_years']} of the years, {first}"]]
+    first = f"first in year {life.first_broken_year} ({', '.join(life.broken_limits)})"
+    return [*rows, ["Limits", f"broken in {life.broken_years} of the years, {first}"]]
 
 
-def robust_sentences(summary: dict[str, Any]) -> list[str]:
+def robust_sentences(result: DesignResult) -> list[str]:
     """What sizing for a share of years bought, where it was asked for."""
-    if "robust" not in summary:
+    if not (robust := result.robust):
         return []
-    robust = summary["robust"]
-    plain, extra = robust["one_year"], robust["extra_cost"]
+    one_year, extra = robust.one_year, robust.extra_cost
+    cost = f"{amount(abs(extra))} a year {'less' if extra > 0 else 'more'}"
+    if abs(extra) <= NEGLIGIBLE_SHARE * robust.expected_asc:
+        cost = "the same"
     return [
-        f"Sized for {percent(robust['share_asked'])} of years on {robust['sizing_years']:,} {robust['sizing_source']} "
-        f"ones. It meets the limits in {chance(robust['all_limits'])} of {robust['unseen_years']:,} sampled years that "
-        f"the search never saw, at an expected {amount(robust['expected_asc'])} a year.",
-        f"The one-year design ({design_phrase(plain['design'])}) meets them in {chance(plain['all_limits'])}, "
-        f"and costs {amount(abs(extra))} a year {'less' if extra >= 0 else 'more'}.",
+        f"Sized for {percent(robust.share_asked)} of years on {robust.sizing_years:,} {robust.sizing_source} ones. "
+        f"It meets the limits in {chance_cell(robust.all_limits)} of {robust.unseen_years:,} sampled years that "
+        f"the search never saw, at an expected {amount(robust.expected_asc)} a year.",
+        f"The one-year design ({design_phrase(result, one_year.design)}) meets them in "
+        f"{chance_cell(one_year.all_limits)}, and costs {cost}.",
     ]

@@ -1,0 +1,32 @@
+"""The cells of a table that has a design in each row."""
+
+from jaxgrid.report.text.numbers import amount, lcoe_cell, percent
+from jaxgrid.results import Result
+from jaxgrid.vocabulary.components import SIZES
+from jaxgrid.vocabulary.design import Design
+from jaxgrid.vocabulary.metrics import Metrics
+
+Cells = dict[str, str]
+"""By heading."""
+
+
+def design_cells(result: Result, design: Design[float]) -> Cells:
+    return {
+        f"{SIZES[name].label} {SIZES[name].unit}" if name in SIZES else name: f"{value:zg}"
+        for name, value in result.chosen_values(design).items()
+    }
+
+
+def metric_cells(result: Result, metrics: Metrics[float]) -> Cells:
+    objective = {"Objective": amount(metrics.objective)} if result.inputs.custom.objective else {}
+    return objective | {
+        "Annual cost": amount(metrics.asc),
+        "LCOE": lcoe_cell(metrics),
+        "CO2 kg": amount(metrics.co2_kg),
+        "Renewable": percent(metrics.renewable_fraction),
+        "LPSP": percent(metrics.lpsp),
+    }
+
+
+def under_headings(rows: list[Cells]) -> list[list[str]]:
+    return [list(rows[0]), *(list(cells.values()) for cells in rows)]

@@ -1,0 +1,49 @@
+"""What `sweep` says."""
+
+from jaxgrid.cli import terminal
+from jaxgrid.cli.descriptions.rows import Cells, design_cells, metric_cells, under_headings
+from jaxgrid.report.text.designs import design_phrase
+from jaxgrid.report.text.limits import requirements
+from jaxgrid.report.text.numbers import sobol_cells
+from jaxgrid.results.sweep import KeyValue, SobolIndices, SweepResult, SweepRow
+
+MOST_SHOWN = 60
+
+
+def describe(result: SweepResult) -> None:
+    rows, held = result.records, result.held
+    if result.layout == "sobol":
+        terminal.table("Sobol indices, with 95% intervals", _sobol_rows(result.sobol), "<<")
+    else:
+        title = "The held design at each point" if held else "The design found at each point"
+        terminal.table(title, under_headings([_cells(result, row) for row in rows[:MOST_SHOWN]]))
+        if len(rows) > MOST_SHOWN:
+            terminal.say(f"  ... and {len(rows) - MOST_SHOWN:,} more rows, which --out and --json give.")
+    terminal.say()
+    terminal.paragraphs(
+        f"Held: {design_phrase(result, held)}." if held else "",
+        f"{result.feasible_count:,} of {len(rows):,} rows meet {requirements(result)}. "
+        f"Simulated {result.years_simulated:,} years.",
+    )
+
+
+def _cells(result: SweepResult, row: SweepRow) -> Cells:
+    cells = {key: _key_value(value) for key, value in row.settings.items()}
+    if row.factor:
+        cells = {"Factor": row.factor, "Value": "/".join(cells.get(key, "") for key in row.factor.split("/"))}
+    if len(result.seeds) > 1:
+        cells["Seed"] = str(row.seed)
+    if not result.held:
+        cells |= design_cells(result, row.design)
+    return cells | metric_cells(result, row.metrics) | {"Limits": "met" if row.feasible else "BROKEN"}
+
+
+def _key_value(value: KeyValue) -> str:
+    if isinstance(value, list):
+        return f"{value[0]:zg} to {value[1]:zg}"
+    return f"{value:z.8g}" if isinstance(value, float) else "unset" if value is None else str(value)
+
+
+def _sobol_rows(records: list[SobolIndices]) -> list[list[str]]:
+    rows = [[indices.metric, indices.factor, *sobol_cells(indices)] for indices in records]
+    return [["Metric", "Factor", "First order", "Total"], *rows] if rows else [["No metric varies.", ""]]
