@@ -1,39 +1,71 @@
 """What was stored with each format version still opens. Never regenerate tests/stored: add a version beside it."""
 
+import json
 import shutil
 from pathlib import Path
 
 import pytest
 
 import jaxgrid
+from jaxgrid.results.storage.migrations import FORMAT_VERSION
 
 STORED = Path(__file__).parent / "stored"
+VERSIONS = range(1, FORMAT_VERSION + 1)
+PRICES, HELD = {"economics.fuel_price": [1, 2, 3, 4]}, jaxgrid.Design(battery_kwh=20, generator_kw=30)
 
 
+def holds(new, old):
+    return all(holds(new[key], old[key]) for key in old) if isinstance(old, dict) else new == old
+
+
+@pytest.mark.parametrize("version", VERSIONS)
 @pytest.mark.parametrize("study", ["size", "compare", "sweep", "pareto", "stress"])
-def test_a_result_of_version_1_opens_and_draws(study, tmp_path):
-    result = jaxgrid.load_result(STORED / "v1" / study)
-    assert result.study == study
-    assert all(len(result.table(name)) for name in result.table_names)
-    assert "Stored village" in jaxgrid.write_report(result, tmp_path).read_text(encoding="utf-8")
+def test_a_result_opens_whole_draws_and_can_be_saved_again(version, study, tmp_path):
+    manifest = json.loads((STORED / f"v{version}" / study / "result.json").read_text(encoding="utf-8"))
+    result = jaxgrid.load_result(STORED / f"v{version}" / study)
+    assert (manifest["format_version"], result.study) == (version, study)
+    assert all(holds(getattr(result, part), manifest[part]) for part in ("summary", "scenario", "options"))
+    assert all(len(result.table(name)) for name in manifest["tables"])
+    properties = [name for name in dir(type(result)) if isinstance(getattr(type(result), name), property)]
+    assert "Stored village" in repr([result, *(getattr(result, name) for name in properties)])
+    result.save(tmp_path)
+    assert jaxgrid.load_result(tmp_path).summary == result.summary
+    if version == 1:  # the reports' own tests draw the present version
+        assert "Stored village" in jaxgrid.write_report(result, tmp_path).read_text(encoding="utf-8")
 
 
-def test_a_scenario_of_version_1_gives_its_stored_result():
-    stored = jaxgrid.load_result(STORED / "v1/size")
-    for source in (STORED / "v1/scenario.toml", stored.scenario["settings"]):
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_scenario_gives_its_stored_result(version):
+    stored = jaxgrid.load_result(STORED / f"v{version}/size")
+    for source in (STORED / f"v{version}/scenario.toml", stored.scenario["settings"]):
         again = jaxgrid.simulate(jaxgrid.load_scenario(source), stored.design)
         assert again.metrics.asc == pytest.approx(stored.metrics.asc, rel=1e-9)
+        assert again.summary["design"] == stored.summary["design"]
 
 
-def test_an_unfinished_sweep_of_version_1_resumes(tmp_path):
-    folder, told = shutil.copytree(STORED / "v1/unfinished", tmp_path / "sweep"), []
-    finished = jaxgrid.load_result(STORED / "v1/sweep")
-    result = jaxgrid.sweep(
-        jaxgrid.load_scenario(STORED / "v1/scenario.toml"),
-        {"economics.fuel_price": [1, 2, 3, 4]},
-        hold=jaxgrid.Design(battery_kwh=20, generator_kw=30),
-        out=folder,
-        progress=lambda _, done, total: told.append(done),
-    )
+def test_a_design_of_version_1_gains_its_inverter_and_leaves_load_following_unset():
+    result = jaxgrid.load_result(STORED / "v1/size")
+    assert (result.full_design.inverter_kw, result.full_design.stop_soc) == (28, 0.2)
+    assert (result.design.inverter_kw, result.design.stop_soc, result.design.charge_fraction) == (None, None, 1)
+
+
+@pytest.mark.parametrize(("version", "inverter_kw"), [(1, 28), (2, 12)])
+def test_an_unfinished_sweep_resumes(version, inverter_kw, tmp_path):
+    stored, told = STORED / f"v{version}", []
+    folder, finished = shutil.copytree(stored / "unfinished", tmp_path / "sweep"), jaxgrid.load_result(stored / "sweep")
+    scenario = jaxgrid.load_scenario(stored / "scenario.toml")
+    result = jaxgrid.sweep(scenario, PRICES, hold=HELD, out=folder, progress=lambda _, done, total: told.append(done))
     assert told[0] == 2
     assert result.rows.asc.tolist() == pytest.approx(finished.rows.asc.tolist(), rel=1e-9)
+    assert result.rows.inverter_kw.tolist() == [inverter_kw] * 4
+    assert any("charged every design for an inverter" in warning for warning in result.warnings) == (version == 1)
+
+
+def test_a_finished_sweep_of_another_release_is_opened_with_a_warning_or_computed_anew(tmp_path):
+    folder, scenario = shutil.copytree(STORED / "v1/sweep", tmp_path / "sweep"), STORED / "v1/scenario.toml"
+    opened, anew = (
+        jaxgrid.sweep(jaxgrid.load_scenario(scenario), PRICES, hold=HELD, out=folder, overwrite=force)
+        for force in (False, True)
+    )
+    assert "jaxgrid 0.1.0 made this result" in opened.warnings[-1]
+    assert (anew.warnings, jaxgrid.load_result(folder).versions["jaxgrid"]) == ([], jaxgrid.__version__)

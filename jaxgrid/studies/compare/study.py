@@ -16,7 +16,7 @@ from jaxgrid.model.goal import Criterion
 from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.driver import batch_sizes
-from jaxgrid.optimizers.registry import name_of
+from jaxgrid.optimizers.registry import MOST_ITERATIONS, name_of
 from jaxgrid.results.compare import BestRun, CompareResult, OptimizerFigures, PairTest
 from jaxgrid.results.records import Json
 from jaxgrid.results.storage.folder import table_files
@@ -29,7 +29,7 @@ from jaxgrid.studies.execution.checkpoints import identify, open_store
 from jaxgrid.studies.execution.cluster import Records
 from jaxgrid.studies.execution.rows import design_rows, nested
 from jaxgrid.studies.preparation import prepared
-from jaxgrid.studies.search.optimum import MOST_ITERATIONS, Plan, Progress, checked_method, find_optima
+from jaxgrid.studies.search.optimum import Plan, Progress, checked_method, find_optima
 from jaxgrid.studies.search.problems import Problem, Problems
 from jaxgrid.studies.search.runs import Method
 

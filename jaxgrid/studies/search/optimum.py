@@ -14,7 +14,6 @@ from jaxgrid.model.plant import spelt_out
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.contract import checked_factory
 from jaxgrid.optimizers.driver import Score
-from jaxgrid.optimizers.registry import MOST_ITERATIONS as MOST_ITERATIONS
 from jaxgrid.optimizers.registry import build, checked_counts
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.search.float64_check import Checked, in_float64, mended, with_neighbours
