@@ -103,18 +103,18 @@ def _miniature(packing: Packing, batch: Batch) -> tuple[Packing, Batch]:
     loop = packing.loop
     lanes = gpu.FULL_CARD if gpu.rows_a_thread(batch) > 1 else min(batch.lanes, gpu.THREADS + 1)
 
-    def small(array: Any, *middle: int, own: bool) -> jax.ShapeDtypeStruct | None:
+    def small(array: Any, *middle: int, by_lane: bool) -> jax.ShapeDtypeStruct | None:
         if array is None:
             return None
-        shape = (min(len(array), 2), *middle, array.shape[1 + len(middle)], *[lanes] * own)
+        shape = (min(len(array), 2), *middle, array.shape[1 + len(middle)], *[lanes] * by_lane)
         return jax.ShapeDtypeStruct(shape, array.dtype)
 
     return packing._replace(loop=loop._replace(warm_up=min(loop.warm_up, gpu.UNROLL + 1))), Batch(
-        small(batch.shared, own=False),
-        small(batch.own, own=True),
-        small(batch.state, own=True),
-        small(batch.shared_series, TRIAL_STEPS, own=False),
-        small(batch.own_series, TRIAL_STEPS, own=True),
+        small(batch.shared, by_lane=False),
+        small(batch.by_lane, by_lane=True),
+        small(batch.state, by_lane=True),
+        small(batch.shared_series, TRIAL_STEPS, by_lane=False),
+        small(batch.lane_series, TRIAL_STEPS, by_lane=True),
     )
 
 
@@ -136,10 +136,12 @@ def _agrees(packing: Packing, shapes: Batch) -> bool:
             kernel.trace(shapes).lower(lowering_platforms=("cuda",))
             return True
         rng = np.random.default_rng(0)
-        batch = jax.device_put(jax.tree.map(lambda own: rng.random(own.shape).astype(own.dtype), shapes), card)
+        batch = jax.device_put(jax.tree.map(lambda array: rng.random(array.shape).astype(array.dtype), shapes), card)
         results = kernel(batch), jax.jit(partial(scan.fold_batch, packing))(batch)
         found, expected = (
-            np.concatenate([np.reshape(own, (shapes.groups, -1, shapes.lanes)) for own in jax.tree.leaves(result)], 1)
+            np.concatenate(
+                [np.reshape(array, (shapes.groups, -1, shapes.lanes)) for array in jax.tree.leaves(result)], 1
+            )
             for result in results
         )
     close = np.isclose(found, expected, TRIAL_TOLERANCE, TRIAL_TOLERANCE, equal_nan=True)

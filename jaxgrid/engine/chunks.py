@@ -23,12 +23,12 @@ def repeated_to(multiple: int, rows: Any, numpy: ModuleType = jnp) -> Any:
     return jax.tree.map(lambda leaf: numpy.concatenate([leaf, leaf[:spare]]), rows) if spare else rows
 
 
-def map_in_chunks(function: Callable[[Any], Any], rows: Any, most: int) -> Any:
-    """`vmap(function)(rows)`, at `most` so many at a time. Repeats fill the last chunk, so one program serves all."""
+def map_in_chunks(function: Callable[[Any], Any], rows: Any, widest: int) -> Any:
+    """`vmap(function)(rows)`, at most `widest` at a time. Repeats fill the last chunk, so one program serves all."""
     size = len(jax.tree.leaves(rows)[0])
-    if size <= most:
+    if size <= widest:
         return jax.vmap(function)(rows)
-    width = even_width(size, most)
+    width = even_width(size, widest)
     chunks = jax.tree.map(lambda leaf: leaf.reshape(-1, width, *leaf.shape[1:]), repeated_to(width, rows))
     results = lax.map(jax.vmap(function), chunks)
     return jax.tree.map(lambda leaf: leaf.reshape(-1, *leaf.shape[2:])[:size], results)
@@ -44,7 +44,9 @@ def in_chunks(rows: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
         def _rows(size: int, batched: list[Any], *args: Any) -> tuple[Any, Any]:
             def chunks(*args: Any) -> Any:
                 def row(index: jax.Array) -> Any:
-                    return function(*jax.tree.map(lambda leaf, own: leaf[index] if own else leaf, args, (*batched,)))
+                    return function(
+                        *jax.tree.map(lambda leaf, is_batched: leaf[index] if is_batched else leaf, args, (*batched,))
+                    )
 
                 return map_in_chunks(row, jnp.arange(size), rows)
 

@@ -57,7 +57,7 @@ def _accepted(options: dict[str, Any]) -> bool:
 
 def fold_in_tiles(packing: Packing, batch: Batch) -> Folded:
     """Fold a batch, a tile of lanes at a time."""
-    arrays = sum(packing.is_own) + packing.loop.counts[1] + 2 * packing.sum_count(batch.state.dtype)
+    arrays = sum(packing.is_by_lane) + packing.loop.counts[1] + 2 * packing.sum_count(batch.state.dtype)
     widest = TILE if arrays * batch.state.dtype.itemsize * TILE <= TILE_BYTES else TILE // 2
     width = max(even_width(-(-batch.lanes // VECTOR), widest // VECTOR) * VECTOR, NARROWEST)
     padded = batch.widened(batch.lanes + -batch.lanes % width)
@@ -94,8 +94,8 @@ def _fold_tiles(packing: Packing, width: int, batch: Batch) -> Folded:
         cut = partial(
             lax.dynamic_slice_in_dim, start_index=first, slice_size=width, axis=-1, allow_negative_indices=False
         )
-        own, state, own_series = jax.tree.map(cut, (part.own, part.state, part.own_series))
-        return _fold_tile(packing, part._replace(own=own, state=state, own_series=own_series))
+        by_lane, state, lane_series = jax.tree.map(cut, (part.by_lane, part.state, part.lane_series))
+        return _fold_tile(packing, part._replace(by_lane=by_lane, state=state, lane_series=lane_series))
 
     def joined(array: Array) -> Array:
         by_tile = jnp.moveaxis(array.reshape(batch.groups, tiles, *array.shape[1:]), 1, -2)
@@ -111,7 +111,7 @@ def _fold_tile(packing: Packing, tile: Batch) -> Folded:
     Each turn's inputs are fetched a turn ahead: an index inside the step would stop it being vectorised.
     """
     loop, (states, width), dtype = packing.loop, tile.state.shape, tile.state.dtype
-    series = tile.shared_series, tile.own_series
+    series = tile.shared_series, tile.lane_series
     steps = len(jax.tree.leaves(series)[0])
     is_hot = width > 1 and dtype == jnp.float32  # elsewhere a second step is not worth compiling
     stride = 2 if is_hot and not (steps % 2 or loop.warm_up % 2) else 1
@@ -125,11 +125,11 @@ def _fold_tile(packing: Packing, tile: Batch) -> Folded:
     def run_turn(turn: Array, held: tuple[list[Array], Any, Any]) -> tuple[list[Array], Any, Any]:
         carry, inputs, recorded = held
         # Tied to the turn, the constants cannot tempt XLA to hoist work into further arrays.
-        (shared, own), turn = lax.optimization_barrier(((tile.shared, tile.own), turn))
+        (shared, by_lane), turn = lax.optimization_barrier(((tile.shared, tile.by_lane), turn))
         before = []
         for part in range(stride):
             before.append(jnp.stack(carry[:states]))
-            carry = advance(shared, own, carry, *jax.tree.map(itemgetter(part), inputs))
+            carry = advance(shared, by_lane, carry, *jax.tree.map(itemgetter(part), inputs))
         if loop.record:
             recorded = lax.dynamic_update_index_in_dim(
                 recorded, jnp.stack(before), turn, 0, allow_negative_indices=False
@@ -152,7 +152,7 @@ def _fold_tile(packing: Packing, tile: Batch) -> Folded:
 def _advancer(packing: Packing, program: ClosedJaxpr) -> Callable[..., list[Array]]:
     """One step of all lanes, from the packed constants, the state and sums, and the packed inputs."""
     constants, states, series = packing.loop.counts
-    count, sums = len(packing.is_own), len(program.out_avals) - states
+    count, sums = len(packing.is_by_lane), len(program.out_avals) - states
 
     def add_up(*values: Array) -> list[Array]:
         results = jaxpr_as_fun(program)(*values[:count])
@@ -160,12 +160,12 @@ def _advancer(packing: Packing, program: ClosedJaxpr) -> Callable[..., list[Arra
 
     scalars = [jax.ShapeDtypeStruct((), program.in_avals[0].dtype)] * (count + sums)  # type: ignore[attr-defined]
     is_packed = [True] * constants + [False] * states + [True] * series + [False] * sums
-    staged = in_stages(jax.make_jaxpr(add_up)(*scalars), [*packing.is_own, *[True] * sums], is_packed)
+    staged = in_stages(jax.make_jaxpr(add_up)(*scalars), [*packing.is_by_lane, *[True] * sums], is_packed)
 
     @jax.jit
-    def advance(shared: Any, own: Any, carry: list[Array], shared_now: Any, own_now: Any) -> list[Array]:
+    def advance(shared: Any, by_lane: Any, carry: list[Array], shared_now: Any, lane_now: Any) -> list[Array]:
         values = packing.arguments(
-            unpacked(shared) + unpacked(shared_now), unpacked(own) + carry[:states] + unpacked(own_now)
+            unpacked(shared) + unpacked(shared_now), unpacked(by_lane) + carry[:states] + unpacked(lane_now)
         )
         return staged(*values, *carry[states:])
 

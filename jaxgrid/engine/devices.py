@@ -56,17 +56,17 @@ def map_batches(function: Callable[[Any, Any], Any], common: Any, rows: Any, cos
     cost: the work of one row, in hourly runs of the time loop.
     """
     count = len(jax.tree.leaves(rows)[0])
-    most = jax.local_device_count() * _padded_count(int(capacity().batch_rows / cost))
+    widest = jax.local_device_count() * _padded_count(int(capacity().batch_rows / cost))
 
     def batch(first: int) -> Any:
-        size = min(most, count - first)
-        spare = np.zeros(min(_padded_count(size), most) - size)
+        size = min(widest, count - first)
+        spare = np.zeros(min(_padded_count(size), widest) - size)
         padded = jax.tree.map(lambda leaf: np.concatenate([leaf[first : first + size], spare]), rows)
         return map_rows(
             _in_columns, common, padded, function, rows_per_device=fewest_rows(cost, cpu.TILE // 2), keep=size
         )
 
-    batches = [batch(first) for first in range(0, max(count, 1), most)]
+    batches = [batch(first) for first in range(0, max(count, 1), widest)]
     columns = np.empty((batches[0].array.shape[1], count), batches[0].array.dtype)
     return batches[0].structure.unflatten(np.concatenate([each.array.T for each in batches], axis=1, out=columns))
 
@@ -101,9 +101,9 @@ def devices_for(count: int, rows_per_device: int) -> int:
     return max(1, min(jax.local_device_count(), count // rows_per_device))
 
 
-def fewest_rows(cost: float, plain: int) -> int:
-    """The rows that are worth a further device: `plain` of the cheapest, and of any just over a vector."""
-    return max(int(plain / cost), cpu.VECTOR + 1)
+def fewest_rows(cost: float, usual_rows: int) -> int:
+    """The rows that are worth a further device: `usual_rows` of the cheapest, and of any just over a vector."""
+    return max(int(usual_rows / cost), cpu.VECTOR + 1)
 
 
 def fetched(results: Any, count: int) -> Any:

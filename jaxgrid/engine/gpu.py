@@ -64,23 +64,28 @@ def _fold_block(packing: Packing, step: Any, inputs: Batch, outputs: Folded, gro
     """`inputs` and `outputs` refer to whole arrays, of which this program takes one group's `lanes`."""
     loop, states, dtype = packing.loop, packing.loop.counts[1], inputs.state.dtype
 
-    def read(array: Any, *when: Array, own: bool) -> list[Array]:
+    def read(array: Any, *when: Array, by_lane: bool) -> list[Array]:
         if array is None:
             return []
         place = (group if array.shape[0] > 1 else 0, *when)
-        return [array[(*place, member, *[lanes] * own)] for member in range(array.shape[len(place)])]
+        return [array[(*place, member, *[lanes] * by_lane)] for member in range(array.shape[len(place)])]
 
-    shared, own = read(inputs.shared, own=False), read(inputs.own, own=True)
+    shared, by_lane = read(inputs.shared, by_lane=False), read(inputs.by_lane, by_lane=True)
 
     def advance(counted: bool, number: Array, carry: list[Array]) -> list[Array]:
         if counted and loop.record:
             for member in range(states):
                 outputs.states[group, number, member, lanes] = carry[member]
-        shared_now, own_now = read(inputs.shared_series, number, own=False), read(inputs.own_series, number, own=True)
-        results = step(*packing.arguments(shared + shared_now, own + carry[:states] + own_now))
+        shared_now, lane_now = (
+            read(inputs.shared_series, number, by_lane=False),
+            read(inputs.lane_series, number, by_lane=True),
+        )
+        results = step(*packing.arguments(shared + shared_now, by_lane + carry[:states] + lane_now))
         return results[:states] + [total + gain for total, gain in zip(carry[states:], results[states:], strict=False)]
 
-    carry = _repeat(partial(advance, False), inputs.steps - loop.warm_up, inputs.steps, read(inputs.state, own=True))
+    carry = _repeat(
+        partial(advance, False), inputs.steps - loop.warm_up, inputs.steps, read(inputs.state, by_lane=True)
+    )
     carry += [jnp.zeros(lanes.size, dtype)] * packing.sum_count(dtype)
     for member, value in enumerate(_repeat(partial(advance, True), 0, inputs.steps, carry)):
         outputs.last[group, member, lanes] = value

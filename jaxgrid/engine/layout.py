@@ -50,10 +50,10 @@ class Batch(NamedTuple):
     """
 
     shared: Any  # constants, (groups, count)
-    own: Any  # constants, (groups, count, lanes)
+    by_lane: Any  # constants, (groups, count, lanes)
     state: Any  # (groups, count, lanes)
     shared_series: Any  # (groups, steps, count)
-    own_series: Any  # (groups, steps, count, lanes)
+    lane_series: Any  # (groups, steps, count, lanes)
 
     @property
     def groups(self) -> int:
@@ -65,7 +65,7 @@ class Batch(NamedTuple):
 
     @property
     def steps(self) -> int:
-        return (self.own_series if self.shared_series is None else self.shared_series).shape[1]
+        return (self.lane_series if self.shared_series is None else self.shared_series).shape[1]
 
     def widened(self, lanes: int) -> "Batch":
         """With lanes of zeros added, up to that many."""
@@ -73,7 +73,7 @@ class Batch(NamedTuple):
         def pad(array: Any) -> Any:
             return None if array is None else jnp.pad(array, [(0, 0)] * (array.ndim - 1) + [(0, lanes - self.lanes)])
 
-        return self._replace(own=pad(self.own), state=pad(self.state), own_series=pad(self.own_series))
+        return self._replace(by_lane=pad(self.by_lane), state=pad(self.state), lane_series=pad(self.lane_series))
 
 
 class Folded(NamedTuple):
@@ -88,12 +88,12 @@ class Packing(NamedTuple):
     """A loop, and for each of its leaves whether every lane has a value of its own."""
 
     loop: Loop
-    is_own: tuple[bool, ...]
+    is_by_lane: tuple[bool, ...]
 
-    def arguments(self, shared: Sequence[Any], own: Sequence[Any]) -> list[Any]:
+    def arguments(self, shared: Sequence[Any], by_lane: Sequence[Any]) -> list[Any]:
         """The step's flat arguments, from the shared and the own values in the order of `Batch`."""
-        supplies = iter(shared), iter(own)
-        return [next(supplies[flag]) for flag in self.is_own]
+        supplies = iter(shared), iter(by_lane)
+        return [next(supplies[flag]) for flag in self.is_by_lane]
 
     def sum_count(self, dtype: Any) -> int:
         return len(self.loop.traced(dtype)[0].out_avals) - self.loop.counts[1]
@@ -111,22 +111,24 @@ def run_packed(
     """
     constants, states, _ = loop.counts
     first_series = constants + states
-    groups, lanes = _divide(shape, {axis for own in axes[first_series:] for axis in own})
+    groups, lanes = _divide(shape, {axis for along in axes[first_series:] for axis in along})
     order = (*groups, *lanes)
     sizes = [math.prod(shape[axis] for axis in part) for part in (groups, lanes)]
-    is_own = tuple(constants <= at < first_series or not set(own).isdisjoint(lanes) for at, own in enumerate(axes))
+    is_by_lane = tuple(
+        constants <= at < first_series or not set(along).isdisjoint(lanes) for at, along in enumerate(axes)
+    )
 
-    def pack(start: int, stop: int, own: bool, grouped: bool = False) -> Array | None:
-        members = [at for at in range(start, stop) if is_own[at] == own]
+    def pack(start: int, stop: int, by_lane: bool, grouped: bool = False) -> Array | None:
+        members = [at for at in range(start, stop) if is_by_lane[at] == by_lane]
         if not members:
             return None
         grouped = grouped or any(axis in groups for at in members for axis in axes[at])
-        wanted = groups * grouped + lanes * own
-        flat = (sizes[0] if grouped else 1, *[sizes[1]] * own, *[-1] * (start == first_series))
+        wanted = groups * grouped + lanes * by_lane
+        flat = (sizes[0] if grouped else 1, *[sizes[1]] * by_lane, *[-1] * (start == first_series))
         arrays = [_spread(leaves[at], axes[at], wanted, shape).reshape(flat) for at in members]
-        if own and start == first_series:
+        if by_lane and start == first_series:
             arrays = [array.swapaxes(1, 2) for array in arrays]
-        return jnp.stack(arrays, -2 if own else -1)
+        return jnp.stack(arrays, -2 if by_lane else -1)
 
     batch = Batch(
         pack(0, constants, False),
@@ -135,7 +137,7 @@ def run_packed(
         pack(first_series, len(leaves), False),
         pack(first_series, len(leaves), True),
     )
-    last, recorded = backend(Packing(loop, is_own), batch)
+    last, recorded = backend(Packing(loop, is_by_lane), batch)
     results = list(jnp.unstack(last, axis=1))
     if recorded is not None:
         results += [series.swapaxes(1, 2) for series in jnp.unstack(recorded, axis=2)]
@@ -158,10 +160,10 @@ def _divide(shape: tuple[int, ...], series_axes: set[int]) -> tuple[Axes, Axes]:
     return (alike, unlike) if few else (unlike, alike)
 
 
-def _spread(leaf: Array, own: Axes, wanted: Axes, shape: tuple[int, ...]) -> Array:
-    """The leaf with the `wanted` axes of the batch in that order, in place of its `own`."""
-    leaf = jnp.expand_dims(leaf, range(len(own), len(wanted)))
-    present = (*own, *(axis for axis in wanted if axis not in own))
+def _spread(leaf: Array, along: Axes, wanted: Axes, shape: tuple[int, ...]) -> Array:
+    """The leaf with the `wanted` axes of the batch in that order, in place of those that it varies `along`."""
+    leaf = jnp.expand_dims(leaf, range(len(along), len(wanted)))
+    present = (*along, *(axis for axis in wanted if axis not in along))
     leaf = jnp.moveaxis(leaf, [present.index(axis) for axis in wanted], range(len(wanted)))
     return jnp.broadcast_to(leaf, (*(shape[axis] for axis in wanted), *leaf.shape[len(wanted) :]))
 

@@ -56,7 +56,7 @@ def _fold_jvp(loop: Loop, choice: str, primals: Any, tangents: Any) -> Any:
 def _results(*leaves: Any, loop: Loop, shape: tuple[int, ...], **_: Any) -> list[Any]:
     dtype, steps = leaves[-1].dtype, leaves[-1].shape[-1]
     shapes = [shape] * loop.traced(dtype)[1].num_leaves + [(*shape, steps)] * (loop.record * loop.counts[1])
-    return [jax.core.ShapedArray(own, dtype) for own in shapes]
+    return [jax.core.ShapedArray(each, dtype) for each in shapes]
 
 
 def _add_axis(

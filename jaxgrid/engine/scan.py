@@ -28,7 +28,7 @@ def fold_row(loop: Loop, leaves: Sequence[Array], scan: Callable[..., Any] = lax
         return (results[:states], added), state if loop.record else []
 
     if loop.warm_up:
-        (state, _), _ = scan(advance, (state, []), [own[-loop.warm_up :] for own in series])
+        (state, _), _ = scan(advance, (state, []), [values[-loop.warm_up :] for values in series])
     zeros = [jnp.zeros_like(state[0])] * (len(program.out_avals) - states)
     (state, sums), recorded = scan(advance, (state, zeros), series)
     return [*state, *sums, *recorded]
@@ -39,10 +39,12 @@ def fold_batch(packing: Packing, batch: Batch, unroll: int = 1) -> Folded:
     carried = packing.loop.counts[1] + packing.sum_count(batch.state.dtype)
 
     def lane(row: Batch) -> Folded:
-        shared_series, own_series = (None if own is None else own.T for own in (row.shared_series, row.own_series))
+        shared_series, lane_series = (
+            None if values is None else values.T for values in (row.shared_series, row.lane_series)
+        )
         leaves = packing.arguments(
             unpacked(row.shared) + unpacked(shared_series),
-            unpacked(row.own) + unpacked(row.state) + unpacked(own_series),
+            unpacked(row.by_lane) + unpacked(row.state) + unpacked(lane_series),
         )
         results = fold_row(packing.loop, leaves, partial(lax.scan, unroll=unroll))
         return Folded(jnp.stack(results[:carried]), jnp.stack(results[carried:], 1) if packing.loop.record else None)
@@ -57,5 +59,5 @@ def scan_in_blocks(advance: Callable[..., Any], carry: Any, series: list[Array])
     steps = len(series[0])
     block = max(size for size in range(1, math.isqrt(steps) + 1) if steps % size == 0)
     run_block = jax.checkpoint(partial(lax.scan, jax.checkpoint(advance)))
-    carry, recorded = lax.scan(run_block, carry, [own.reshape(-1, block) for own in series])
+    carry, recorded = lax.scan(run_block, carry, [values.reshape(-1, block) for values in series])
     return carry, jax.tree.map(jnp.ravel, recorded)

@@ -29,13 +29,15 @@ class Stage(NamedTuple):
     writes: list[Var]
 
 
-def in_stages(program: ClosedJaxpr, is_own: Sequence[bool], is_packed: Sequence[bool]) -> Callable[..., list[Array]]:
-    """The scalar `program` over lanes. An argument that `is_own` has a value for each, and so has every result.
+def in_stages(
+    program: ClosedJaxpr, is_by_lane: Sequence[bool], is_packed: Sequence[bool]
+) -> Callable[..., list[Array]]:
+    """The scalar `program` over lanes. An argument that `is_by_lane` has a value for each, and so has every result.
 
     is_packed: whether the argument is a slice of one of the packed arrays, and so costs no comparison of its own.
     """
     jaxpr = program.jaxpr
-    varying = {var for var, own in zip(jaxpr.invars, is_own, strict=True) if own}
+    varying = {var for var, varies in zip(jaxpr.invars, is_by_lane, strict=True) if varies}
     common, lanewise = [], []
     for equation in jaxpr.eqns:
         if varying.isdisjoint(inputs_of([equation])):
@@ -52,7 +54,7 @@ def in_stages(program: ClosedJaxpr, is_own: Sequence[bool], is_packed: Sequence[
         run.keep(outputs_of(common), run.compute(common, outputs_of(common)))
         for stage in stages:
             run.keep(stage.writes, _fused(run.compute(stage.equations, stage.writes)))
-        return run.results(len(arguments[list(is_own).index(True)]))
+        return run.results(len(arguments[list(is_by_lane).index(True)]))
 
     return advance
 
@@ -95,7 +97,7 @@ def _scheduled(equations: list[JaxprEqn], results: set[Var]) -> list[JaxprEqn]:
 def _cut(equations: list[JaxprEqn], results: set[Var], arrays: set[Var]) -> list[Stage]:
     """The runs of equations that move the least through memory, by dynamic programming."""
     inputs = [inputs_of([equation]) for equation in equations]
-    last_read = {var: at for at, own in enumerate(inputs) for var in own} | dict.fromkeys(results, len(equations))
+    last_read = {var: at for at, reads in enumerate(inputs) for var in reads} | dict.fromkeys(results, len(equations))
     products = lone_products(equations, results)
     write_costs = {
         var: WRITE_COST + FLAG_COST * (kind_of(var).dtype == bool) + PRODUCT_COST * (var in products)

@@ -53,7 +53,7 @@ def read_site(settings: Settings, series: Mapping[str, ArrayLike] | None = None)
         else {str(feed.year): chosen_start(feed.line, feed.year, feed.log)}
         for feed in feeds
     ]
-    chosen = [(label, own[label]) for label, own in zip(matching_years(years), years, strict=True)]
+    chosen = [(label, starts[label]) for label, starts in zip(matching_years(years), years, strict=True)]
     site = _assemble(settings, feeds, place, chosen, years)
     if any(np.ptp(feed.line.starts) > 1.9 * YEAR for feed in feeds):
         site = replace(site, real_years=partial(_real_years, settings, feeds, place, chosen))
@@ -103,14 +103,14 @@ def _assemble(
 ) -> Site:
     found: dict[str, Any] = {}
     sources, readings = [], []
-    for feed, (label, start), own in zip(feeds, chosen, years, strict=True):
+    for feed, (label, start), starts in zip(feeds, chosen, years, strict=True):
         log = copy.deepcopy(feed.log)
-        if len(own) > 1 or (feed.year is None and np.ptp(feed.line.starts) > 1.02 * YEAR):
-            others = f", of {len(own)} whole ones from {min(own)} to {max(own)}" if len(own) > 1 else ""
+        if len(starts) > 1 or (feed.year is None and np.ptp(feed.line.starts) > 1.02 * YEAR):
+            others = f", of {len(starts)} whole ones from {min(starts)} to {max(starts)}" if len(starts) > 1 else ""
             log.note(f"the year {'from ' * ('-' in label)}{label} was used{others} ({log.table}.year).")
         aligned = _aligned(settings, feed, place, start, log)
         found |= aligned
-        sources.append(_describe(feed, place, start, own))
+        sources.append(_describe(feed, place, start, starts))
         readings.append(Reading(log, "wind_m_s" in aligned, feed.format.wind_height_m))
     notes, warnings = general_remarks(settings, feeds, place, found.keys())
     return Site(
@@ -168,13 +168,19 @@ def _real_years(settings: Settings, feeds: list[Feed], place: Place, chosen: lis
     """The weather's years lead. An input that lacks one of them takes its own in turn."""
     years = [whole_years(feed.line, feed.log) if np.ptp(feed.line.starts) > 1.9 * YEAR else {} for feed in feeds]
     several = [
-        (feed.log.table != "load", len(own), list(own)) for feed, own in zip(feeds, years, strict=True) if len(own) > 1
+        (feed.log.table != "load", len(starts), list(starts))
+        for feed, starts in zip(feeds, years, strict=True)
+        if len(starts) > 1
     ]
     sites = {}
     for turn, label in enumerate(max(several)[2] if several else []):
         picks = [
-            usual if len(own) < 2 else (label, own[label]) if label in own else list(own.items())[turn % len(own)]
-            for own, usual in zip(years, chosen, strict=True)
+            usual
+            if len(starts) < 2
+            else (label, starts[label])
+            if label in starts
+            else list(starts.items())[turn % len(starts)]
+            for starts, usual in zip(years, chosen, strict=True)
         ]
         sites[label] = _assemble(settings, feeds, place, picks, [dict([pick]) for pick in picks])
     return sites

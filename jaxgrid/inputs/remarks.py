@@ -78,10 +78,10 @@ def general_remarks(
 def _misplaced(feeds: list[Feed], place: Place) -> list[str]:
     """Where [site] contradicts a file or itself, as a slip of sign does."""
     warnings = [
-        f"site.{name} is {used:g}, but {feed.log.name} is from {name} {own:g}. Check its sign."
+        f"site.{name} is {used:g}, but {feed.log.name} is from {name} {stated:g}. Check its sign."
         for feed in feeds
         for name in ("latitude", "longitude")
-        if (own := getattr(feed.format, name)) is not None and abs((used := getattr(place, name)) - own) > 3
+        if (stated := getattr(feed.format, name)) is not None and abs((used := getattr(place, name)) - stated) > 3
     ]
     if (lead := place.solar_lead_h(None)) is not None and abs((lead + 12) % 24 - 12) > 3.5:
         warnings.append(f"The site's clock is {abs(lead):.0f} h from the sun at its longitude. Check site.timezone.")

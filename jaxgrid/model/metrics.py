@@ -102,7 +102,9 @@ def summarize(system: System, design: Design, year: Conditions, totals: Totals) 
     generator = totals.parts.get("generator", GensetSums(zero, zero))
     demand_kwh = year.load_kw.sum() * system.step_hours
     served_kwh = jnp.maximum(demand_kwh - totals.unmet_kwh, LEAST_SERVED * demand_kwh)
-    source_kwh = (sizes[name] * (own.sum() * system.step_hours) for name, own in year.per_kw.items() if name in sizes)
+    source_kwh = (
+        sizes[name] * (series.sum() * system.step_hours) for name, series in year.per_kw.items() if name in sizes
+    )
     produced_kwh = total(*source_kwh, generator.output_kwh)
     used = economics.usages(system, design, totals)
     fuel_litres, co2_kg = total(*(usage.fuel_litres for usage in used)), total(*(usage.co2_kg for usage in used))

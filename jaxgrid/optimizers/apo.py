@@ -48,11 +48,11 @@ def apo(dimensions: int, population: int, iterations: int, *, box: tuple[float, 
             escape=scalar,
             repair=(3, *vector),
         )
-        x, own = state.position.T, jnp.arange(population)
+        x, agents = state.position.T, jnp.arange(population)
         remaining = 1 - moves.progress(state.iteration + 1, iterations)
         # No agent both flies and dives, so the two can share a partner and a Lévy step.
-        partner = rows(state.position, *moves.distinct(u.partner, population, own)).T
-        b, c = (rows(state.position, index).T for index in moves.distinct(u.group, population, own))
+        partner = rows(state.position, *moves.distinct(u.partner, population, agents)).T
+        b, c = (rows(state.position, index).T for index in moves.distinct(u.group, population, agents))
         p, q = (rows(state.position, index).T for index in moves.distinct(u.pair, population))
         levy = moves.levy(u.levy)
 

@@ -34,10 +34,10 @@ def pso(
         return state._replace(memory=moves.record(state.memory._replace(position=state.position), fitness))
 
     def ask(key: Array, state: State) -> tuple[Array, State]:
-        x, own = state.position, state.memory.position
+        x, remembered = state.position, state.memory.position
         pull = moves.draw(key, pull=(2, population, dimensions)).pull
-        best = moves.rows(own, jnp.argmin(state.memory.fitness))[None]
-        velocity = inertia * state.velocity + attraction * (pull[0] * (own - x) + pull[1] * (best - x))
+        best = moves.rows(remembered, jnp.argmin(state.memory.fitness))[None]
+        velocity = inertia * state.velocity + attraction * (pull[0] * (remembered - x) + pull[1] * (best - x))
         free = x + velocity
         position = jnp.clip(free, 0, 1)
         # A particle that stopped dead at a wall would tend to stay there.

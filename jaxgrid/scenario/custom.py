@@ -31,7 +31,9 @@ class Custom:
             raise InputError(f"strategy: got {type(strategy).__name__}. Give jaxgrid.Strategy(decide, settings).")
         code = UserCode.of("strategy", strategy.decide)
         spans = {name: _span(code, name, value) for name, value in _named(code, "settings", strategy.settings).items()}
-        memory: Any = {name: _number(code, name, own) for name, own in _named(code, "memory", strategy.memory).items()}
+        memory: Any = {
+            name: _number(code, name, first) for name, first in _named(code, "memory", strategy.memory).items()
+        }
         fixed: Any = {name: low if low == high else None for name, (low, high) in spans.items()}
         controller = CustomController(code, fixed, memory)
         with jax.enable_x64(True):  # so that the digest holds every digit of the function's constants

@@ -139,9 +139,9 @@ def stated_unit(raw: RawTable, known: Format, name: str, pick: Pick) -> Unit | N
 def settled_unit(raw: RawTable, known: Format, name: str, pick: Pick) -> Unit:
     column, log = pick.columns[0], raw.log
     key, label = f"{log.table}.{pick.unit_key}", raw.label(column)
-    unit, own = stated_unit(raw, known, name, pick), _file_unit(raw, known, name, column)
-    if unit and own and unit != own and name != "dhi_w_m2":
-        log.warn(f"column {label} is in {own.name} by the file's word, but was read in {unit.name} ({key}).", True)
+    unit, in_file = stated_unit(raw, known, name, pick), _file_unit(raw, known, name, column)
+    if unit and in_file and unit != in_file and name != "dhi_w_m2":
+        log.warn(f"column {label} is in {in_file.name} by the file's word, but was read in {unit.name} ({key}).", True)
     if unit:
         return unit
     unit = UNITS[UNIT_KINDS[name]][0]

@@ -66,8 +66,8 @@ UNIT_KINDS = {
 
 
 def words(heading: str) -> str:
-    plain = "".join(c for c in unicodedata.normalize("NFKD", heading.casefold()) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+|\$", plain))
+    unaccented = "".join(c for c in unicodedata.normalize("NFKD", heading.casefold()) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+|\$", unaccented))
 
 
 def is_tilted(heading: str) -> bool:

@@ -59,8 +59,8 @@ UNITS = {
 
 
 def _squeezed(text: str) -> str:
-    plain = unicodedata.normalize("NFKC", text).casefold()
-    return re.sub(r"per(?!cent)|[^a-z0-9%а-я]", "", plain)
+    folded = unicodedata.normalize("NFKC", text).casefold()
+    return re.sub(r"per(?!cent)|[^a-z0-9%а-я]", "", folded)
 
 
 _BY_SPELLING = {

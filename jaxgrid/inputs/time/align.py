@@ -56,10 +56,10 @@ def describe_zone(offset: int | None) -> str:
 def matching_years(years: Sequence[dict[str, int]]) -> list[str]:
     """For each input, its latest year that the others share as far as they can."""
     shared: set[str] = set()
-    for own in sorted(years, key=len):
-        if any(len(other) > 1 and own.keys() & other.keys() for other in years):
-            shared = (shared & own.keys() or shared) if shared else set(own)
-    return [max(shared & own.keys() or own) for own in years]
+    for starts in sorted(years, key=len):
+        if any(len(other) > 1 and starts.keys() & other.keys() for other in years):
+            shared = (shared & starts.keys() or shared) if shared else set(starts)
+    return [max(shared & starts.keys() or starts) for starts in years]
 
 
 def resample(series: np.ndarray, step: int, new_step: int, shift: int = 0) -> np.ndarray:

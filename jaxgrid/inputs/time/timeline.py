@@ -212,20 +212,20 @@ def _without_leap_days(starts: np.ndarray, step: int, yearless: bool, log: Log) 
     year = years.astype(np.int64) + 1970
     leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
     kept = ~(leap & (into // DAY == _LEAP_DAY))
-    plain = year * YEAR + into - DAY * (leap & (into // DAY > _LEAP_DAY))
+    leapless_s = year * YEAR + into - DAY * (leap & (into // DAY > _LEAP_DAY))
     if not kept.any():
         raise log.error("it holds only 29 February, and a whole year is needed.")
     if not kept.all() and np.ptp(starts) + step == YEAR:
         log.note("its 365 days include 29 February and were used as they stand, so later dates fall a day late.")
-        return plain[starts.argmin()] + starts - starts.min(), np.ones_like(kept), not yearless
+        return leapless_s[starts.argmin()] + starts - starts.min(), np.ones_like(kept), not yearless
     if np.count_nonzero(~kept) * step > HOUR:
         log.note("29 February was left out, so that every year has 365 days.")
-    plain = plain[kept]
-    covered = np.count_nonzero(np.bincount(plain % YEAR // step))
-    typical = np.ptp(plain) > YEAR + 2 * DAY and covered > 0.999 * plain.size > 0.9 * YEAR / step
+    leapless_s = leapless_s[kept]
+    covered = np.count_nonzero(np.bincount(leapless_s % YEAR // step))
+    typical = np.ptp(leapless_s) > YEAR + 2 * DAY and covered > 0.999 * leapless_s.size > 0.9 * YEAR / step
     if yearless or typical:  # a typical year takes each month from a different one
-        return FIRST_UNDATED_YEAR * YEAR + plain % YEAR, kept, False
-    return plain, kept, True
+        return FIRST_UNDATED_YEAR * YEAR + leapless_s % YEAR, kept, False
+    return leapless_s, kept, True
 
 
 def _merged(line: Timeline, wall: np.ndarray, log: Log) -> Timeline:

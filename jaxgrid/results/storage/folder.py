@@ -115,8 +115,8 @@ def study_paths(folder: Path) -> list[Path]:
 
     Its tables are among `result_paths` once it has finished. Until then, a file with such a name is the user's.
     """
-    own = [folder / STUDY] if "jaxgrid" in read_manifest(folder / STUDY) else []
-    return _plain_files([*own, *chunk_paths(folder)])
+    manifests = [folder / STUDY] if "jaxgrid" in read_manifest(folder / STUDY) else []
+    return _plain_files([*manifests, *chunk_paths(folder)])
 
 
 def chunk_paths(folder: Path) -> list[Path]:

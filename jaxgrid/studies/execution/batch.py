@@ -102,9 +102,9 @@ def _jobs(group: Group, done: np.ndarray, chunk_size: int | None) -> Iterator[Jo
     width = min(chunk_size, count) if chunk_size else even_width(count, _widest(group))
     left = np.flatnonzero(~done[group.rows])
     for start in range(0, len(left), width):
-        own = left[start : start + width]
-        padded = np.resize(own, width)
-        yield Job(group.rows[own], partial(group.work, group.problems.take(padded), group.seeds[padded]))
+        places = left[start : start + width]
+        padded = np.resize(places, width)
+        yield Job(group.rows[places], partial(group.work, group.problems.take(padded), group.seeds[padded]))
 
 
 def _widest(group: Group) -> int:

@@ -138,19 +138,19 @@ class Store:
                 f"{folder}: it holds a different study{f' ({key} differs)' if key else ''}. Repeat that study's "
                 "command to resume it, choose another folder, or replace it with --force (overwrite=True in Python)."
             )
-        own = [MANIFEST, STUDY, REPORT, *self._manifest["files"]]
+        written = [MANIFEST, STUDY, REPORT, *self._manifest["files"]]
         if self._is_resumed:
             self._manifest |= {key: study[key] for key in ("jaxgrid", "kept") if key in study}
         elif not (self._is_finished or overwrite):
-            refuse_existing(folder, own)
+            refuse_existing(folder, written)
 
         self._stale = (result_paths(folder) if other_result else []) + ([] if self._is_resumed else study_paths(folder))
         inputs = self._manifest["identity"]["inputs"]["files"]
-        for path in (*self._stale, *(folder / name for name in own)):
+        for path in (*self._stale, *(folder / name for name in written)):
             if path.suffix == ".csv" and path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() in inputs:
                 raise InputError(f"{path}: this is an input, and the result would replace it. Choose another folder.")
         for path in (*folder.glob(".*.part"), *(folder / CHUNKS).glob(".*.part")):
-            if (draft := DRAFT_NAME.fullmatch(path.name)) and (draft[1] in own or CHUNK_NAME.fullmatch(draft[1])):
+            if (draft := DRAFT_NAME.fullmatch(path.name)) and (draft[1] in written or CHUNK_NAME.fullmatch(draft[1])):
                 self._stale.append(path)
 
     def _begin(self, folder: Path) -> None:

@@ -22,7 +22,9 @@ def with_simpler_plants(problems: Problems, best: Checked, width: int) -> tuple[
     width: the points of a round. As many as the check of the finalists had will compile nothing new.
     """
     system, names = problems.common.system, problems.common.space.names
-    needless = {KINDS[own.name].size_name for own in system.components if own.is_on_dc_bus} | {"inverter_kw"}
+    needless = {KINDS[component.name].size_name for component in system.components if component.is_on_dc_bus} | {
+        "inverter_kw"
+    }
     counts, start = np.zeros(problems.size, int), best.point * [name not in needless for name in names]
     if needless.isdisjoint(names):
         return best, counts
