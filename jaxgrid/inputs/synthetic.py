@@ -57,12 +57,12 @@ def _irradiance(kwh_m2_day: np.ndarray, latitude: float, solar_lead_h: float, se
     sun = sun_at(np.arange(HOURS_PER_YEAR) + 0.5 + solar_lead_h, latitude)
     height = np.maximum(sun.cos_zenith, 0)
     ceiling = CLEAREST_SKY * sun.extraterrestrial_w_m2 * height
-    clear_kwh_m2_day = _monthly_mean(ceiling) * 24 / 1000
-    month = int(np.argmax(kwh_m2_day - clear_kwh_m2_day))
-    if kwh_m2_day[month] > clear_kwh_m2_day[month] + 0.1:  # twilight gives a little even in the polar night
+    clear_sky = _monthly_mean(ceiling) * 24 / 1000
+    month = int(np.argmax(kwh_m2_day - clear_sky))
+    if kwh_m2_day[month] > clear_sky[month] + 0.1:  # twilight gives a little even in the polar night
         raise InputError(
             f"weather.monthly_ghi_kwh_m2_day gives {kwh_m2_day[month]:g} for {month_name[month + 1]}, but a cloudless "
-            f"sky at latitude {latitude:g} gives at most {clear_kwh_m2_day[month]:.1f}. The unit is kWh/m² a day on the "
+            f"sky at latitude {latitude:g} gives at most {clear_sky[month]:.1f}. The unit is kWh/m² a day on the "
             "horizontal, and site.latitude is negative south of the equator."
         )
     # Cloud is a logistic function of weather that lasts for days and of passing cloud. Each month's bias is

@@ -5,6 +5,7 @@ Every number is a leaf, so a new value compiles nothing. A feature that is off i
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 from jax import Array
 
 from jaxgrid.model.components.base import Component, Source
@@ -102,7 +103,9 @@ class Years(NamedTuple):
     seed: Array
     availability: Array | None  # of each generator unit; None is 1
     repair_hours: Array
-    assured_share: Array  # the share of years that a design can claim if it fails in 0, 1, 2... of the sizing years
+    assured_share: (
+        np.ndarray
+    )  # the share of years that a design can claim if it fails in 0, 1, 2... of the sizing years
 
 
 class System(NamedTuple):

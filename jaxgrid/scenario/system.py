@@ -89,7 +89,7 @@ def yearly_limits(system: model.System) -> list[str]:
     ]
 
 
-def _assured_share(settings: schema.Settings, limits: int) -> Any:
+def _assured_share(settings: schema.Settings, limits: int) -> np.ndarray:
     """By the number of sizing years that fail, a lower confidence bound on the share of all years that pass.
 
     A search moves each limit's edge right up to a year that passes, so each limit counts as one more failure.
@@ -99,7 +99,7 @@ def _assured_share(settings: schema.Settings, limits: int) -> Any:
 
     table, share = settings.uncertainty, settings.limits.min_share_of_years
 
-    def bound(count: Any, failures: Any) -> np.ndarray:
+    def bound(count: int | np.ndarray, failures: int | np.ndarray) -> np.ndarray:
         outside = failures + max(limits, 1)
         return np.where(outside <= count, betaincinv(count - outside + 1, outside, 1 - table.confidence), 0)
 

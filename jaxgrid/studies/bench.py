@@ -2,12 +2,12 @@
 
 from statistics import median
 from time import perf_counter
-from typing import Any
 
 import jax
 import numpy as np
 
 from jaxgrid.engine import backends
+from jaxgrid.results.records import Json
 from jaxgrid.scenario.load import load_scenario
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.evaluate import evaluate
@@ -18,7 +18,7 @@ BATCHES = (1, 150, 1024, 16_384, 65_536, 1_048_576)
 REPEATS = 5
 
 
-def time_evaluator(largest: int | None, progress: Progress) -> dict[str, Any]:
+def time_evaluator(largest: int | None, progress: Progress) -> Json:
     """Median speed by batch size on a bundled example, with the device's kernel and with the plain scan.
 
     `years_per_second` and `compile_s` are those of the form that studies use, which `time_loop` names.

@@ -1,7 +1,6 @@
 """Check the designs that a user gives."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import jax
 import numpy as np
@@ -60,7 +59,7 @@ def shared_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
         raise InputError(f"design: its fields' shapes do not match: {shapes}. Give arrays of one length.") from None
 
 
-def _checked_values(system: System, name: str, given: Any) -> np.ndarray:
+def _checked_values(system: System, name: str, given: object) -> np.ndarray:
     try:
         values = np.asarray(given, float)
     except (TypeError, ValueError):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import combinations
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import jax
@@ -32,11 +33,14 @@ from jaxgrid.vocabulary.metrics import Metrics
 OWN_SERIES_ROWS = 256  # side by side on a CPU core, where each row works out a year of its own
 
 
-class Inputs(NamedTuple):
-    """Of `measure_rows`: a design and parameters with a value for each row, or a system and those that all share."""
+class Common(NamedTuple):
+    system: System
+    parameters: dict[str, Array]  # those that all rows share
 
-    subject: Any
-    parameters: dict[str, Array]
+
+class Rows(NamedTuple):
+    design: Design
+    parameters: dict[str, Array]  # those with a value for each row
 
 
 def evaluate(
@@ -46,7 +50,7 @@ def evaluate(
     smooth: bool = False,
     parameters: Mapping[str, ArrayLike] | None = None,
     strategy: Strategy | None = None,
-) -> Metrics:
+) -> Metrics[np.ndarray | Array]:
     """Simulate a year of each design.
 
     It computes in JAX's default precision. Called directly it checks its inputs, uses every device and returns NumPy
@@ -109,8 +113,9 @@ def evaluate(
     # A component that is not there is left out of the program. The inverter's None would mean its usual size.
     used = {name: value for name, value in values.items() if name not in unused or name == "inverter_kw"}
     design = design_of(jax.tree.map(by_row, used or {"generator_kw": numpy.zeros(())}))
-    common = Inputs(system, {key: value for key, value in numbers.items() if not value.shape})
-    rows = Inputs(design, {key: by_row(value) for key, value in numbers.items() if value.shape})
+    common = Common(system, {key: value for key, value in numbers.items() if not value.shape})
+    rows = Rows(design, {key: by_row(value) for key, value in numbers.items() if value.shape})
+    metrics: Metrics
     if is_traced:
         metrics = _marked(measure_rows(common, rows), design, list(map(by_row, numbers.values())))
     else:
@@ -118,11 +123,11 @@ def evaluate(
     return metrics if len(shape) == 1 else jax.tree.map(lambda leaf: leaf.reshape(shape)[()], metrics)
 
 
-def measure_rows(common: Inputs, rows: Inputs) -> Metrics:
+def measure_rows(common: Common, rows: Rows) -> Metrics:
     system = with_parameters(*common)
 
-    def measure_row(row: Inputs) -> Metrics:
-        return measure(with_parameters(system, row.parameters), row.subject)
+    def measure_row(row: Rows) -> Metrics:
+        return measure(with_parameters(system, row.parameters), row.design)
 
     if any(map(changes_series, rows.parameters)):
         return map_in_chunks(
@@ -131,7 +136,7 @@ def measure_rows(common: Inputs, rows: Inputs) -> Metrics:
     return jax.vmap(measure_row)(rows)
 
 
-def _as_floats(numpy: Any, key: str, value: object) -> Array:
+def _as_floats(numpy: ModuleType, key: str, value: object) -> Array:
     try:
         if value is None or isinstance(value, str):
             raise TypeError

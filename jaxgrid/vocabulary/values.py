@@ -9,7 +9,7 @@ from typing_extensions import TypeVar
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
-Value = TypeVar("Value", default=Any)
+Value = TypeVar("Value", default=Any, covariant=True)
 """`float` for one design, and a NumPy or JAX array for many."""
 
 

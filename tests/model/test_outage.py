@@ -33,21 +33,21 @@ def test_a_battery_alone_carries_a_constant_load_for_its_usable_energy(critical_
     scenario = steady({"lose": "pv+generator", "critical_share": critical_share}, step_minutes=step_minutes)
     summary, tables = outage_study(scenario, jaxgrid.Design(100.0, 0.0, 200.0, 50.0))
     hours = 200 * 0.8 * 0.95 * 0.9 / (10 * critical_share)
-    assert list(summary["hours"]) == list(range(1, 73))
-    assert list(summary["survival"]) == [float(hour <= hours) for hour in range(1, 73)]
+    assert list(summary.hours) == list(range(1, 73))
+    assert list(summary.survival) == [float(hour <= hours) for hour in range(1, 73)]
     assert set(tables["outage_starts"]["hours_survived"]) == {hours * 60 // step_minutes * step_minutes / 60}
 
 
 def test_a_battery_that_just_suffices_survives_and_a_slow_one_does_not():
     design, outage = jaxgrid.Design(100.0, 0.0, 200.0, 0.0), {"lose": "pv"}
-    assert outage_study(steady(outage, load_kw=200 * 0.8 * 0.95 * 0.9 / 12), design)[0]["shortest_hours"] == 12
-    assert outage_study(steady(outage, discharge_rate=0.05), design)[0]["survival"].max() == 0
+    assert outage_study(steady(outage, load_kw=200 * 0.8 * 0.95 * 0.9 / 12), design)[0].shortest_hours == 12
+    assert outage_study(steady(outage, discharge_rate=0.05), design)[0].survival[0] == 0
 
 
 def test_a_tank_lasts_for_its_litres_over_the_hourly_burn():
     scenario = steady({"lose": "fuel_supply", "tank_litres": 100})
     summary = outage_study(scenario, jaxgrid.Design(0.0, 0.0, 0.0, 20.0))[0]
-    assert summary["shortest_hours"] == summary["median_hours"] == 100 // (0.25 * 10 + 0.03 * 20)
+    assert summary.shortest_hours == summary.median_hours == 100 // (0.25 * 10 + 0.03 * 20)
 
 
 @pytest.mark.parametrize(
@@ -82,10 +82,10 @@ def test_survival_matches_a_plain_loop(outage, left, units_up):
 
     expected = np.array([hours_survived(start) for start in range(8760)])
     np.testing.assert_array_equal(tables["outage_starts"]["hours_survived"], expected)
-    np.testing.assert_allclose(summary["survival"], [np.mean(expected >= hours) for hours in range(1, 73)])
+    np.testing.assert_allclose(summary.survival, [np.mean(expected >= hours) for hours in range(1, 73)])
     assert len(set(expected)) > 10
-    assert summary["by_month"][1] == pytest.approx(np.mean(expected[31 * 24 : 59 * 24] >= 24))
-    assert summary["by_hour"][18] == pytest.approx(np.mean(expected[18::24] >= 24))
+    assert summary.by_month[1] == pytest.approx(np.mean(expected[31 * 24 : 59 * 24] >= 24))
+    assert summary.by_hour[18] == pytest.approx(np.mean(expected[18::24] >= 24))
 
 
 def test_chunks_change_neither_values_nor_gradients():

@@ -6,7 +6,7 @@ from dataclasses import fields
 from functools import partial
 from os import PathLike
 from time import time
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import jax
 import numpy as np
@@ -101,7 +101,7 @@ def compare(
     signatures = [method.identity for method in methods.values()]
 
     with open_store(out, identify("compare", scenario, options | {"code": signatures}), FILES, overwrite) as store:
-        if result := store.finished():
+        if result := store.finished(CompareResult):
             return result
         with execution.started(store) as run:
             if budget == "evaluations":
@@ -113,7 +113,9 @@ def compare(
         return store.finish(new_result(CompareResult, "compare", scenario, summary, options, tables))
 
 
-def _by_name(optimizers: Any) -> dict[str, str | Factory]:
+def _by_name(
+    optimizers: Iterable[str | Factory] | Mapping[str, str | Factory] | str | Factory,
+) -> dict[str, str | Factory]:
     if isinstance(optimizers, Mapping):
         named = list(optimizers.items())
     else:
@@ -177,7 +179,7 @@ def _stopwatch() -> Iterator[list[float]]:
     """Afterwards the list holds the seconds that passed outside JAX's tracing and compiling."""
     spans, seconds = [], [0.0]
 
-    def note(event: str, start_time: float, end_time: float, **_: Any) -> None:
+    def note(event: str, start_time: float, end_time: float, **_: object) -> None:
         if "compile" in event:
             spans.append((start_time, end_time))
 

@@ -7,14 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from jaxgrid import __version__
 from jaxgrid.errors import InputError
-from jaxgrid.results.base import Result
-from jaxgrid.results.records import json_ready
+from jaxgrid.results.records import Json, json_ready
 from jaxgrid.results.storage.folder import (
     CHUNK_NAME,
     CHUNKS,
@@ -33,6 +32,7 @@ from jaxgrid.results.storage.folder import (
 from jaxgrid.results.storage.loading import load_result
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import build_series
+from jaxgrid.studies.conclusion import Made
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -44,10 +44,10 @@ DRAFT_NAME = re.compile(r"\.(.+)\.\d+\.part")
 class Store:
     """Without a folder it keeps nothing. With one, it changes nothing there until it has a chunk to write."""
 
-    def __init__(self, folder: Path | None, identity: dict[str, Any], files: Sequence[str], overwrite: bool) -> None:
+    def __init__(self, folder: Path | None, identity: Json, files: Sequence[str], overwrite: bool) -> None:
         self.folder = folder
         self.fingerprint = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
-        self._manifest: dict[str, Any] = {
+        self._manifest: Json = {
             "format_version": STUDY_FORMAT_VERSION,
             "jaxgrid": __version__,
             "fingerprint": self.fingerprint,
@@ -61,7 +61,7 @@ class Store:
         if folder is not None:
             self._inspect(folder, overwrite)
 
-    def finished(self) -> Any:
+    def finished(self, kind: type[Made]) -> Made | None:
         """The stored result, if this study is complete and its files are sound."""
         if self.folder is not None and self._is_finished:
             with suppress(InputError):
@@ -71,10 +71,10 @@ class Store:
                         f"jaxgrid {self._finished_by} made this result, and it was only opened."
                         f"{_faults(self._finished_by)} To compute it again, add --force (overwrite=True in Python)."
                     )
-                return result
+                return result if isinstance(result, kind) else None
         return None
 
-    def kept(self, name: str, compute: Callable[[], Any]) -> Any:
+    def kept(self, name: str, compute: Callable[[], Json]) -> Json:
         """A JSON value that every chunk depends on, computed once for the whole study."""
         if name not in self._manifest["kept"]:
             self._manifest["kept"][name] = json_ready(compute())
@@ -105,7 +105,7 @@ class Store:
             name = f"{chunk['row'][0].as_py():09d}-{self._checksum(content)}.parquet"
             write_files(self.folder / CHUNKS, {name: lambda path: path.write_bytes(content)})
 
-    def finish(self, result: Result) -> Any:
+    def finish(self, result: Made) -> Made:
         """The result, marked as this study's and saved."""
         result.options["fingerprint"] = self.fingerprint
         if (began := self._manifest["jaxgrid"]) != __version__:
@@ -164,7 +164,7 @@ class Store:
 
 @contextmanager
 def open_store(
-    out: str | PathLike[str] | None, identity: dict[str, Any], files: Sequence[str], overwrite: bool
+    out: str | PathLike[str] | None, identity: Json, files: Sequence[str], overwrite: bool
 ) -> Iterator[Store]:
     """Hold the folder for the study that `identity` describes. `files` are what its result will write."""
     if out is None:
@@ -174,7 +174,7 @@ def open_store(
             yield Store(Path(out), identity, files, overwrite)
 
 
-def identify(study: str, scenario: Scenario, options: dict[str, Any]) -> dict[str, Any]:
+def identify(study: str, scenario: Scenario, options: Json) -> Json:
     """All that decides a study's rows, and nothing about where or how it runs.
 
     Keys at their defaults are left out, so that a later release's new keys do not make it another study.
@@ -204,12 +204,12 @@ def _faults(version: str) -> str:
     return inverter if version == "0.1.0" else ""
 
 
-def _without_paths(table: dict[str, Any]) -> dict[str, Any]:
+def _without_paths(table: Json) -> Json:
     kept = {key: value for key, value in table.items() if key != "file"}
     return {key: _without_paths(value) if isinstance(value, dict) else value for key, value in kept.items()}
 
 
-def _difference(old: Any, new: Any) -> str:
+def _difference(old: object, new: object) -> str:
     """The dotted name of the first entry that differs."""
     if isinstance(old, dict) and isinstance(new, dict):
         for key in new | old:

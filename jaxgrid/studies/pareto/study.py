@@ -1,5 +1,6 @@
 """The designs between which cost, CO2 and reliability are traded."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -100,7 +101,7 @@ def pareto(
     return new_result(ParetoResult, "pareto", scenario, summary, options, {"rows": table})
 
 
-def _scenarios(scenario: Scenario, max_lpsp: Any) -> tuple[Scenario, Scenario]:
+def _scenarios(scenario: Scenario, max_lpsp: float | None) -> tuple[Scenario, Scenario]:
     """With its own limit on LPSP, unless the front's is lower, and with the front's."""
     if not scenario.space.names:
         raise InputError(f"{scenario.origin}: every size is fixed, so there is nothing to trade. Give one a range.")
@@ -129,7 +130,9 @@ def _anchors(scenario: Scenario, plan: Plan, seed: int, progress: Progress) -> t
     return np.array(positions), years
 
 
-def _search(problem: Problem, known: np.ndarray, generations: int, rng: np.random.Generator, told: Any) -> np.ndarray:
+def _search(
+    problem: Problem, known: np.ndarray, generations: int, rng: np.random.Generator, told: Callable[[int, int], None]
+) -> np.ndarray:
     """The positions worth checking, from all that a search scored. It starts from those `known`."""
 
     def score(positions: np.ndarray) -> Swarm:

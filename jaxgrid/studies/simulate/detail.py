@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
+from jax import Array
 
 from jaxgrid.engine.devices import call_once
 from jaxgrid.model.conditions import Conditions, conditions
@@ -31,8 +32,8 @@ class Detail(NamedTuple):
     """Its leaves are NumPy."""
 
     metrics: Metrics
-    violations: dict[str, Any]  # by limit
-    constraints: dict[str, Any]  # the values of the user's own
+    violations: dict[str, Array]  # by limit
+    constraints: dict[str, Array]  # the values of the user's own
     costs: Costs
     year: Conditions
     trace: Trace

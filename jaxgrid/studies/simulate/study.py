@@ -70,7 +70,7 @@ def assessed(scenario: Scenario, design: Design) -> Assessment:
     cash = ledger.cash_flow(system, detail.costs, detail.metrics)
     cash["diesel_only"] = ledger.cash_flow(system, diesel.costs, diesel.metrics)["total"]
     limits = limit_checks(scenario, design, detail)
-    constraints = {name: ConstraintCheck(value, bool(value <= 0)) for name, value in detail.constraints.items()}
+    constraints = {name: ConstraintCheck(float(value), bool(value <= 0)) for name, value in detail.constraints.items()}
     full = spelt_out(system, design)
     summary = {
         "design": full,

@@ -25,17 +25,17 @@ FIGURES = ("lpsp", "capacity_shortage", "renewable_fraction", "excess_ratio", "f
 class Age(NamedTuple):
     """As a year begins, each as a multiple of the first year's."""
 
-    load: Any
-    pv: Any
-    battery: Any
+    load: float
+    pv: float
+    battery: float
 
 
 class Lived(NamedTuple):
     metrics: Metrics
-    violations: dict[str, Any]
+    violations: dict[str, Array]
     costs: Costs
-    load_kwh: Any
-    soc: Any
+    load_kwh: Array
+    soc: Array
 
 
 class Wear:
@@ -78,7 +78,7 @@ def life_study(scenario: Scenario, design: Design) -> tuple[LifeSummary, dict[st
             battery=float(1 - allowed_fade * wear.used[1, battery]),
         )
         lived = call_once(_live, system, age, design)
-        cycles = weighted_cycles(lived.soc, ageing.depth_exponent)
+        cycles = weighted_cycles(np.asarray(lived.soc), ageing.depth_exponent)
         rates = np.array([1 / lived.costs.life_years, np.zeros(len(names))])
         rates[1, battery] = _fade(ageing, cycles) / allowed_fade if design.battery_kwh else 0
         prices = lived.costs.investment * [component.price.replacement_ratio for component in system.components]

@@ -1,7 +1,5 @@
 """One design through an outage from every hour of the year."""
 
-from typing import Any
-
 import numpy as np
 
 from jaxgrid.engine.devices import call_once
@@ -9,18 +7,19 @@ from jaxgrid.inputs.schema.resilience import SURVIVAL_HOURS
 from jaxgrid.model.conditions import conditions
 from jaxgrid.model.outage import Rides, ride_out
 from jaxgrid.model.system import Outage, System
+from jaxgrid.results.stress import OutageSummary
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import build_outage
+from jaxgrid.studies.simulate.detail import Columns
 from jaxgrid.vocabulary.calendar import CALENDAR_START, HOURS_PER_YEAR
 from jaxgrid.vocabulary.design import Design
 
 
-def outage_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The fields of its `OutageSummary`, with arrays for the lists, and its tables."""
+def outage_study(scenario: Scenario, design: Design) -> tuple[OutageSummary, dict[str, Columns]]:
     settings, outage = scenario.settings, scenario.settings.outage
     rides = call_once(_ride_out, scenario.system, build_outage(settings, outage.hours), design)
     time = CALENDAR_START + np.arange(HOURS_PER_YEAR) * np.timedelta64(1, "h")
-    starts = {
+    starts: Columns = {
         "time": time,
         "month": time.astype("datetime64[M]").astype(int) % 12 + 1,
         "hour": np.arange(HOURS_PER_YEAR) % 24,
@@ -28,26 +27,31 @@ def outage_study(scenario: Scenario, design: Design) -> tuple[dict[str, Any], di
         "hours_survived": rides.steps_survived * settings.simulation.step_minutes / 60,
     }
     hours, survived = np.arange(1, outage.hours + 1), starts["hours_survived"]
-    curve = {"hours": hours, "survival": _survival(survived, hours)}
+    curve: Columns = {"hours": hours, "survival": _survival(survived, hours)}
     at_hours = min(settings.limits.survival_hours or SURVIVAL_HOURS, outage.hours)
-    summary = curve | {
-        "lose": outage.lost,
-        "critical_share": outage.critical_share,
-        "tank_litres": outage.tank_litres,
-        "shortest_hours": survived.min(),
-        "median_hours": np.median(survived),
-        "at_hours": at_hours,
-    }
     tables = {"survival": curve, "outage_starts": starts}
+    at_that_hour = {}
     for name in ("month", "hour"):
         groups = np.unique(starts[name])
         shares = np.array([_survival(survived[starts[name] == group], hours) for group in groups])
-        summary[f"by_{name}"] = shares[:, at_hours - 1]
+        at_that_hour[name] = shares[:, at_hours - 1].tolist()
         tables[f"survival_by_{name}"] = {
             name: groups.repeat(len(hours)),
             "hours": np.tile(hours, len(groups)),
             "survival": shares.ravel(),
         }
+    summary = OutageSummary(
+        hours=hours.tolist(),
+        survival=curve["survival"].tolist(),
+        lose=outage.lost,
+        critical_share=outage.critical_share,
+        tank_litres=outage.tank_litres,
+        shortest_hours=survived.min(),
+        median_hours=float(np.median(survived)),
+        at_hours=at_hours,
+        by_month=at_that_hour["month"],
+        by_hour=at_that_hour["hour"],
+    )
     return summary, tables
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.results.records import Json
-from jaxgrid.results.stress import OutageSummary, StressResult
+from jaxgrid.results.stress import StressResult
 from jaxgrid.scenario.scenario import Scenario, require_scenario
 from jaxgrid.scenario.system import real_years
 from jaxgrid.studies.conclusion import new_result
@@ -97,8 +97,7 @@ def stress(
             if real and years:
                 warnings.append(f"The {len(real)} real years were run, not {years:,} sampled (uncertainty.real_years).")
         elif part == "outage":
-            figures, part_tables = outage_study(scenario, design)
-            summary[part] = OutageSummary(**figures)
+            summary[part], part_tables = outage_study(scenario, design)
         else:
             summary[part], part_tables = life_study(scenario, design)
         tables |= part_tables

@@ -22,6 +22,9 @@ PRESETS = ("paper",)
 DESIGN_KEYS = {scenario_key(name): name for name in (*SIZES, *DISPATCH_SETTINGS)}
 FORMS = "Write 1,2,3 or LOW:HIGH:COUNT, with numbers or with changes such as -10% and +10%."
 
+Levels = str | float | Iterable[str | float | Iterable[str | float]]
+"""The values of a factor, as a user gives them."""
+
 
 class Level(NamedTuple):
     """One value of one key, as given."""
@@ -48,7 +51,7 @@ class Factor(NamedTuple):
         return _along(self.keys, self.levels, share, sampled=True)
 
 
-def read_factors(scenario: Scenario, vary: Mapping[str, Any] | None, preset: str | None) -> list[Factor]:
+def read_factors(scenario: Scenario, vary: Mapping[Any, Levels] | None, preset: str | None) -> list[Factor]:
     """Those of the preset, with `vary` added to them or in their place."""
     if preset is not None and preset not in PRESETS:
         raise InputError(f"preset: {preset!r} is unknown. {suggest(str(preset), PRESETS)}")
@@ -108,7 +111,7 @@ def _paper_factors(scenario: Scenario) -> dict[str, str]:
     return {name: values for name, (values, applies) in factors.items() if applies}
 
 
-def _factor(scenario: Scenario, name: Any, values: Any) -> Factor:
+def _factor(scenario: Scenario, name: str | tuple[str, ...], values: Any) -> Factor:
     keys = tuple(str(key).strip() for key in (name if isinstance(name, tuple) else str(name).split("/")))
     for key in keys:
         _check_key(scenario, key)
@@ -181,11 +184,13 @@ def _level(key: str, value: Any) -> Level:
     return Level(number + 0.0, is_change)  # never -0
 
 
-def _has_sign(items: list[Any]) -> bool:
+def _has_sign(items: Iterable[object]) -> bool:
     return any(re.search(r"[-+][\d.]+ *%", str(item)) for item in items)
 
 
-def _along(keys: tuple[str, ...], ends: list[Any], share: float, *, sampled: bool = False) -> tuple[Level, ...]:
+def _along(
+    keys: tuple[str, ...], ends: list[tuple[Level, ...]], share: float, *, sampled: bool = False
+) -> tuple[Level, ...]:
     return tuple(_between(key, low, high, share, sampled) for key, low, high in zip(keys, *ends, strict=True))
 
 

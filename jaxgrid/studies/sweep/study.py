@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -32,7 +32,7 @@ from jaxgrid.studies.search.optimum import Plan, Progress, checked_method, find_
 from jaxgrid.studies.search.problems import Problems
 from jaxgrid.studies.simulate.detail import run_in_detail
 from jaxgrid.studies.sweep import sobol as indices
-from jaxgrid.studies.sweep.factors import base_value, read_factors
+from jaxgrid.studies.sweep.factors import Level, Levels, base_value, read_factors
 from jaxgrid.studies.sweep.points import Layout, Point, check_ends, grouped
 from jaxgrid.vocabulary.components import SIZES
 from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design, design_of, flat_values, scenario_key
@@ -47,7 +47,7 @@ BATCHES_PER_ITERATION = 3.5  # of the hungriest optimizer; this only sizes chunk
 
 def sweep(
     scenario: Scenario,
-    vary: Mapping[Any, Any] | None = None,
+    vary: Mapping[Any, Levels] | None = None,
     *,
     preset: str | None = None,
     ofat: bool = False,
@@ -116,7 +116,7 @@ def sweep(
     identity = identify("sweep", scenario, options | {"code": method.identity})
 
     with open_store(out, identity, table_files(["rows", "sobol"] if sobol else ["rows"]), overwrite) as store:
-        if result := store.finished():
+        if result := store.finished(SweepResult):
             return result
         warnings = []
         with execution.started(store) as run:
@@ -134,7 +134,9 @@ def sweep(
         return store.finish(new_result(SweepResult, "sweep", scenario, summary, options, tables))
 
 
-def _checked_hold(scenario: Scenario, hold: Any, sobol: bool, seeds: list[int]) -> Any:
+def _checked_hold(
+    scenario: Scenario, hold: Design | bool | None, sobol: bool, seeds: list[int]
+) -> Design | Literal[True] | None:
     """A design, True for the best, or None."""
     if hold is None or hold is False:
         if sobol and scenario.space.names:
@@ -144,7 +146,7 @@ def _checked_hold(scenario: Scenario, hold: Any, sobol: bool, seeds: list[int]) 
         raise InputError("seeds: a held design is not searched for at each point, so its rows would repeat. Give one.")
     if hold is not True and not isinstance(hold, Design):
         raise InputError(f"hold: {hold!r} will not do. Give a jaxgrid.Design, or True for the best one.")
-    return hold is True or single_design(scenario, hold)
+    return True if hold is True else single_design(scenario, hold)
 
 
 def _kind(ofat: bool, samples: int | None, sobol: bool) -> tuple[str, int | None]:
@@ -158,8 +160,8 @@ def _kind(ofat: bool, samples: int | None, sobol: bool) -> tuple[str, int | None
     return "sobol" if sobol else "samples", samples
 
 
-def _options(layout: Layout, plan: Plan, seeds: list[int], hold: Any) -> dict[str, Any]:
-    def written(levels: list[Any]) -> list[str]:
+def _options(layout: Layout, plan: Plan, seeds: list[int], hold: Design | bool | None) -> Json:
+    def written(levels: list[tuple[Level, ...]]) -> list[str]:
         return [
             "/".join(f"{part.number:+}%" if part.is_change else repr(part.number) for part in level) for level in levels
         ]
@@ -181,7 +183,7 @@ def _options(layout: Layout, plan: Plan, seeds: list[int], hold: Any) -> dict[st
     }
 
 
-def _best(scenario: Scenario, plan: Plan, seed: int, progress: Progress) -> dict[str, Any]:
+def _best(scenario: Scenario, plan: Plan, seed: int, progress: Progress) -> Json:
     optimum = find_optimum(scenario, plan, seed, progress)
     return single_design(scenario, optimum.checked.at(0).design).to_dict()
 

@@ -34,7 +34,7 @@ def test_a_robust_design_keeps_its_share_on_unseen_years(result):
 
 
 def test_a_survival_limit_is_met_with_little_to_spare(scenario, result):
-    assert result.metrics.survival == pytest.approx(outage_study(scenario, result.design)[0]["survival"][2])
+    assert result.metrics.survival == pytest.approx(outage_study(scenario, result.design)[0].survival[2])
     assert 0.75 <= result.metrics.survival + 1e-9 < 0.76
 
 
