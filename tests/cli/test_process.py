@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
 
@@ -28,7 +29,10 @@ SIMULATE = ["simulate", "ras-ghareb", "--battery", "100", "--generator", "50"]
 )
 def test_ctrl_c_ends_a_study_that_would_run_for_minutes(words, stage, advice, tmp_path):
     command = [*COMMAND, *words, "--out", tmp_path]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+    heeded = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background job would ignore it
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=heeded
+    ) as process:
         try:
             assert any(stage in line for line in process.stderr)
             time.sleep(2)

@@ -188,5 +188,5 @@ def test_on_an_accelerator_a_lone_search_refines_with_more_runs_and_loses_nothin
     monkeypatch.setattr(capacity, "CPU", capacity.CPU._replace(spare_runs=4))
     wider = jaxgrid.size(village(), **SMALL)
     years = [own.summary["search"]["years_simulated"] for own in (usual, wider)]
-    assert years[1] - years[0] == 6 * (8 * 5 + 1)
+    assert years[1] - years[0] == 6 * (8 * 5 + 2)  # each finalist widens the check, and the round of simpler plants
     assert wider.metrics.objective <= usual.metrics.objective * (1 + 1e-6)

@@ -11,6 +11,7 @@ RELEASED = json.loads((Path(__file__).parent / "answers.json").read_text(encodin
 # The search does more now, and counts the sizing years in every study. The rest are times.
 CHANGED = {"years_simulated", "seconds_per_run"}
 SLOW = {"size ras-ghareb-wind", "size with dispatch", "size for outages", "size for many years", "pareto"}
+SLOW |= {"size ras-ghareb", "compare", "sweep", "simulate with every feature"}
 
 
 def differences(old, new, path=""):

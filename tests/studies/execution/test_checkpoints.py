@@ -139,7 +139,7 @@ def test_a_folder_in_use_is_refused(tmp_path):
 
 def test_another_release_resumes_with_a_warning_unless_the_format_is_newer(half_done):
     manifest = json.loads((path := half_done / "study.json").read_text())
-    path.write_text(json.dumps(manifest | {"format_version": 2}))
+    path.write_text(json.dumps(manifest | {"format_version": 99}))
     with pytest.raises(jaxgrid.InputError, match="newer jaxgrid"):
         held(out=half_done)
     path.write_text(json.dumps(manifest | {"jaxgrid": "0.0.1"}))
