@@ -78,7 +78,7 @@ def simulate(
     """
     with drawing.helpers(out is not None) as drawer:
         opened = common.open_scenario(scenario, sets, weather, load, device)
-        design = DesignFlags(pv, wind, battery, generator, sizes, design_folder).design(opened)
+        opened, design = DesignFlags(pv, wind, battery, generator, sizes, design_folder).applied(opened)
         if design is None and opened.space.names:
             raise InputError("there is no design. Give sizes such as --pv 100, or --design DIR, or run jaxgrid size.")
         common.check_out(out, force)

@@ -20,23 +20,26 @@ class DesignFlags(NamedTuple):
     sizes: list[str] | None  # each NAME=VALUE
     folder: Path | None
 
-    def design(self, scenario: "Scenario") -> Design[float] | None:
-        """None if no flag is given. A size left out is the stored one, or else the scenario's fixed one, or else 0."""
+    def applied(self, scenario: "Scenario") -> tuple["Scenario", Design[float] | None]:
+        """The design, or None if no flag is given, and the scenario, which has a rated inverter if the design does.
+
+        A size left out is the stored one, or else the scenario's fixed one, or else 0.
+        """
         sizes = self._sizes()
         if not sizes and self.folder is None:
-            return None
+            return scenario, None
         space = scenario.space
         fixed = {name: value for name, value in flat_values(space.fixed).items() if name not in space.names}
         if self.folder is None:
-            values = {name: value for name, value in fixed.items() if name in SIZES}
-        else:  # what --set fixes goes before what is stored
-            set_keys = scenario.recipe.set_keys
-            values = _stored_values(self.folder) | {
-                name: fixed[name] for name in fixed if scenario_key(name) in set_keys
-            }
-        if "inverter_kw" in space.names and "inverter_kw" not in values | sizes:
+            values = {name: value for name, value in fixed.items() if name in SIZES} | sizes
+        else:
+            by_set = {name: value for name, value in fixed.items() if scenario_key(name) in scenario.recipe.set_keys}
+            values = _load_following(scenario) | _stored_values(self.folder) | by_set | sizes
+        if "inverter_kw" in space.names and "inverter_kw" not in values:
             raise InputError("the scenario searches inverter.size_kw, so the design needs one. Add --size inverter=KW.")
-        return design_of(values | sizes)
+        if "inverter_kw" in values and not scenario.settings.inverter.is_rated:
+            scenario = scenario.with_overrides({"inverter.size_kw": values["inverter_kw"]})
+        return scenario, design_of(values)
 
     def _sizes(self) -> dict[str, float]:
         flags = {"pv": self.pv, "wind": self.wind, "battery": self.battery, "generator": self.generator}
@@ -64,6 +67,14 @@ def _parsed_size(text: str) -> tuple[str, float]:
         raise InputError(f"--size {text}: {value} is not a number. Give {SIZES[name].unit}, with no unit.") from None
 
 
+def _load_following(scenario: "Scenario") -> dict[str, float]:
+    """In place of the scenario's dispatch settings, since a stored design that lacks one ran without it."""
+    from jaxgrid.model.strategies.set_points import load_following
+
+    following = load_following(scenario.system)._asdict()
+    return {name: following[name] for name in scenario.settings.dispatch.model_dump(exclude_none=True)}
+
+
 def _stored_values(folder: Path) -> dict[str, float]:
     """The design as it ran, with all that its own scenario gave it."""
     from jaxgrid.results.design import OneDesign
@@ -77,7 +88,7 @@ def _stored_values(folder: Path) -> dict[str, float]:
     if strategy := result.scenario["custom"]["strategy"]:
         raise InputError(
             f"--design {folder}: its dispatch is the strategy {strategy}, which only Python can give. "
-            "Pass result.design and that strategy to the function of this command's name."
+            "Pass result.design and that strategy to jaxgrid.simulate, stress or sweep."
         )
     settings, values = result.scenario["settings"], flat_values(result.design)
     for name, value in flat_values(result.full_design).items():

@@ -47,7 +47,7 @@ def stress(
     Give the design as for simulate. Without one, the best design is found first.
     """
     opened = common.open_scenario(scenario, sets, weather, load, device)
-    design = DesignFlags(pv, wind, battery, generator, sizes, design_folder).design(opened)
+    opened, design = DesignFlags(pv, wind, battery, generator, sizes, design_folder).applied(opened)
     common.check_out(out, force)
     with terminal.progress() as progress:
         result = jaxgrid.stress(

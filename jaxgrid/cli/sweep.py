@@ -60,7 +60,7 @@ def sweep(
     factors = _parse_vary(vary or [])
     batch.advise_on_resuming(out)
     opened = common.open_scenario(scenario, sets, weather, load, device)
-    design = DesignFlags(pv, wind, battery, generator, sizes, design_folder).design(opened)
+    opened, design = DesignFlags(pv, wind, battery, generator, sizes, design_folder).applied(opened)
     if hold and design:
         raise InputError("--hold holds the best design, and the sizes give another. Leave out one or the other.")
     with terminal.progress() as progress:

@@ -12,10 +12,20 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 from jax import Array
+from jax.extend.core import ClosedJaxpr, jaxpr_as_fun
 
+from jaxgrid.engine.equations import inputs_of, results_of
 from jaxgrid.errors import InputError
 
 JAX_ADVICE = "Its arguments are JAX tracers: use jnp.where for if, & and | for and and or, and jax.numpy for NumPy."
+CRITERION = "It is called with (design, metrics), whose fields help(jaxgrid.Design) and help(jaxgrid.Metrics) list."
+CALLS = {
+    "objective": CRITERION,
+    "constraint": CRITERION,
+    "strategy": "It is called with (moment, settings): see help(jaxgrid.Moment). Each field is a float, and the "
+    "settings and the memory have only the names that Strategy was given.",
+    "optimizer": "help(jaxgrid.Optimizer) says how each of its functions is called.",
+}
 LIBRARY_PATHS = (Path(jax.__file__).parent, Path(__file__).parents[1], Path(contextlib.__file__))
 
 
@@ -45,10 +55,24 @@ class UserCode:
         return f"{self.role} {self.name}"
 
     def identified(self, trial: Callable[..., Any], *arguments: Any) -> "UserCode":
-        """With the digest of `trial(*arguments)`, which must call it. Any mistake in it shows here, before a study."""
+        """With the digest of `trial(*arguments)`, which must call it. Any mistake in it shows here, before a study.
+
+        The digest is of the program, and of the names of the fields that it reads and gives. So it stays the same
+        when a later release shows the function further fields.
+        """
         with self.blamed():
-            program = jax.jit(lambda *given: trial(*given)).lower(*arguments)  # a new function: JAX recalls no trace
-        return replace(self, digest=hashlib.sha256(program.as_text().encode()).hexdigest())
+            traced, results = jax.make_jaxpr(lambda *given: trial(*given), return_shape=True)(
+                *arguments
+            )  # no old trace
+            used = {*inputs_of(traced.jaxpr.eqns), *results_of(traced)}
+            leaves = zip(traced.jaxpr.invars, jax.tree.leaves_with_path(arguments), strict=True)
+            read = {var: leaf for var, leaf in leaves if var in used}
+            narrowed = jaxpr_as_fun(ClosedJaxpr(traced.jaxpr.replace(invars=list(read)), traced.consts))
+            program = jax.jit(lambda *given: narrowed(*given), keep_unused=True).lower(
+                *(leaf for _, leaf in read.values())
+            )
+        names = [jax.tree_util.keystr(path) for path, _ in (*read.values(), *jax.tree.leaves_with_path(results))]
+        return replace(self, digest=hashlib.sha256(repr((names, program.as_text())).encode()).hexdigest())
 
     def __call__(self, *arguments: Any) -> Any:
         with self.blamed():
@@ -71,14 +95,14 @@ class UserCode:
         cause = str(error).strip().partition("\n")[0].rstrip(".")
         is_traced = isinstance(error, jax.errors.JAXTypeError | jax.errors.JAXIndexError)
         return self.mistake(
-            f"it raised {type(error).__name__}{where} ({cause})", JAX_ADVICE if is_traced else "Mend it."
+            f"it raised {type(error).__name__}{where} ({cause})", JAX_ADVICE if is_traced else CALLS[self.role]
         )
 
     def mistake(self, cause: str, mend: str) -> InputError:
         return InputError(f"{self.label}: {cause}. {mend}")
 
-    def scalar(self, value: Any, what: str) -> Array:
-        """Something that it gave, as one float."""
+    def scalar(self, value: Any, what: str, not_a_flag: str = "") -> Array:
+        """Something that it gave, as one float. With `not_a_flag`, true or false is refused with that mend."""
         try:
             array = None if value is None else jnp.asarray(value)
         except (TypeError, ValueError):
@@ -86,8 +110,8 @@ class UserCode:
         if array is None or array.shape or jnp.iscomplexobj(array):
             found = type(value).__name__ if array is None else f"an array of {array.dtype} with shape {array.shape}"
             raise self.mistake(f"{what} is {found}", "It is called for one design at a time: give one number.")
-        if array.dtype == bool and self.role == "constraint":
-            raise self.mistake(f"{what} is true or false", "Give a number that is at most 0 where it holds: x - most.")
+        if array.dtype == bool and not_a_flag:
+            raise self.mistake(f"{what} is true or false", not_a_flag)
         return array.astype(float)
 
 

@@ -172,7 +172,7 @@ def diesel_only(system: System, like: Design) -> tuple[System, Design]:
     Its design has the fields that `like` has, so that one compiled program serves both.
     """
     sizes = {name: None if getattr(like, name) is None else 0.0 for name in SIZES}
-    if system.component("inverter").fixed_kw is not None:
+    if system.component("inverter").is_rated is not None:
         sizes["inverter_kw"] = 0.0
     design = with_values(like, sizes | {"generator_kw": system.load.peak_kw, "strategy_settings": None})
     return system._replace(outage=None, years=None, strategy=None, goal=None), design

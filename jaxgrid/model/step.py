@@ -19,7 +19,7 @@ ROUNDINGS = 8  # of the load: a strategy that misses the shortfall by no more ha
 
 
 class Flows(NamedTuple):
-    parts: dict[str, Tree]  # by component
+    parts: dict[str, Tree]  # by component; the order of a user's strategy is under "strategy"
     unmet_kw: Array
     excess_kw: Array
     shortage_kw: Array | None  # of load plus operating reserve
@@ -39,6 +39,7 @@ def step(plant: Plant, state: State, now: Conditions) -> tuple[State, Flows]:
         flows["generator"], rest_kw = given, rest_kw - given.output_kw
         serving_kw = spinning_kw = available_kw
         if not plant.controller.always_covers:
+            flows["strategy"] = order
             slack_kw = ROUNDINGS * jnp.finfo(rest_kw.dtype).eps * now.load_kw
             serving_kw = jnp.where(order.output_kw >= outlook.shortfall_kw - slack_kw, available_kw, given.output_kw)
             if outlook.cover_kw is not None:

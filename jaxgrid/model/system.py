@@ -84,6 +84,7 @@ class Limits(NamedTuple):
 class Outage(NamedTuple):
     steps: Array  # 0, 1, 2... for as long as it lasts
     left: dict[str, Array]  # by component, the share of it that is left
+    lost_units: Array  # of the generator, 1 or 0, which its share above allows for
     critical_share: Array
     tank_litres: Array | None
 

@@ -175,12 +175,21 @@ class Result:
         facts = {
             "design": values_text(self.chosen_values(design)),
             "annual cost": short_number(metrics.asc),
+            **({"objective": short_number(metrics.objective)} if self.inputs.custom.objective else {}),
             "feasible": "yes" if feasible else "no",
         }
         return facts | ({"conflicts": shortened(", ".join(conflicts), 160)} if conflicts else {})
 
     def _cautions(self) -> Facts:
-        cautions = {"synthetic": " and ".join(self.synthetic), "warnings": str(len(self.warnings) or "")}
+        custom = self.inputs.custom
+        is_unrefined = self.options.get("effort", "") is None and not self.summary.get("held")
+        cautions = {
+            "search": "not refined" * is_unrefined,
+            "your own": shortened(
+                ", ".join(filter(None, [custom.objective, *custom.constraints, custom.strategy])), 160
+            ),
+        }
+        cautions |= {"synthetic": " and ".join(self.synthetic), "warnings": str(len(self.warnings) or "")}
         return {label: text for label, text in cautions.items() if text}
 
     def _write(self, folder: Path, stale: Sequence[Path] = (), *, overwrite: bool = True) -> None:

@@ -203,7 +203,7 @@ class UnseenYears:
         all_limits: The chance that a year meets every limit.
         limits: By key, the chance that it meets each one.
         expected_asc: The mean annual cost.
-        expected_objective: The mean objective.
+        expected_objective: The mean of the scenario's objective, even where the search had your own.
     """
 
     all_limits: Chance

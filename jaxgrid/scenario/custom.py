@@ -43,7 +43,10 @@ class Custom:
         return replace(self, controller=controller._replace(code=code), ranges=flat)
 
     def with_goal(self, objective: object, constraints: object, design: Design, metrics: Metrics) -> "Custom":
-        """`design` and `metrics` need only have the fields that the functions will be given."""
+        """`design` and `metrics` need only have the fields that the functions will be given.
+
+        The share of years in `metrics` is the one asked for.
+        """
 
         def checked(code: UserCode) -> UserCode:
             with jax.enable_x64(True):
@@ -53,7 +56,7 @@ class Custom:
 
         aim = None if objective is None else checked(UserCode.of("objective", objective))
         codes = tuple(map(checked, _constraints(constraints)))
-        return replace(self, goal=Goal(aim, codes) if aim or codes else None)
+        return replace(self, goal=Goal(aim, codes, metrics.share_of_years) if aim or codes else None)
 
     def holding(self, settings: Mapping[str, Any]) -> "Custom":
         """With the strategy's settings fixed at those values."""

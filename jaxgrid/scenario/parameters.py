@@ -6,8 +6,8 @@ from typing import Any
 
 from jax import Array
 
-from jaxgrid.errors import InputError, suggest
-from jaxgrid.inputs.schema.keys import number_kind, numeric_keys
+from jaxgrid.errors import InputError
+from jaxgrid.inputs.schema.keys import nearest_numeric_key, number_kind
 from jaxgrid.model.components.base import Component
 from jaxgrid.model.system import Load, OperatingReserve, Sampling, System
 from jaxgrid.scenario.system import field_keys, price_keys
@@ -45,6 +45,9 @@ def _changes(system: System, key: str, value: Array) -> Iterator[System]:
         raise InputError(f"parameters: {key} scales wind speed, but the turbines' output is a given series.")
     if key.startswith("dispatch.") and system.strategy is not None:
         raise InputError(f"parameters: {key} has no effect on your own strategy. Give its settings in the design.")
+    if key == "generator.units" and (outage := system.outage):
+        left = outage.left | {"generator": (outage.left["generator"] > 0) * (1 - outage.lost_units / value)}
+        system = system._replace(outage=outage._replace(left=left))
     for place, component in enumerate(system.components):
         if changed := _changed_component(component, key, value):
             yield system._replace(components=(*system.components[:place], changed, *system.components[place + 1 :]))
@@ -90,7 +93,7 @@ def _refusal(key: str) -> str:
     table, _, name = key.partition(".")
     sizes = {kind.size_key: size_name for size_name, kind in SIZES.items()}
     if not number_kind(key):
-        return f"{key} is not a scenario key that holds a number. {suggest(key, numeric_keys())}"
+        return f"{key} is not a scenario key that holds a number. {nearest_numeric_key(key)}"
     if key in sizes:
         return f"{key} is a size. Give it in the design, as {sizes[key]}."
     if table == "limits" and name in NEEDED_LIMITS.values():

@@ -58,7 +58,7 @@ def build_outage(settings: schema.Settings, hours: int) -> model.Outage:
     if "generator_unit" in lost and settings.generator:
         left["generator"] *= 1 - 1 / settings.generator.units
     steps = np.arange(hours * 60 // settings.simulation.step_minutes, dtype=np.int32)
-    return _part(model.Outage, settings.outage, steps=steps, left=left)
+    return _part(model.Outage, settings.outage, steps=steps, left=left, lost_units=float("generator_unit" in lost))
 
 
 def real_years(settings: schema.Settings, site: Site) -> dict[str, Site]:

@@ -1,5 +1,6 @@
 """Check the designs that a user gives."""
 
+import warnings
 from collections.abc import Mapping
 
 import jax
@@ -18,6 +19,10 @@ def checked_design(scenario: Scenario, design: Design) -> Design[np.ndarray]:
     check_form(scenario.system, design)
     values = {name: _checked_values(scenario.system, name, given) for name, given in flat_values(design).items()}
     shared_shape({name: value.shape for name, value in values.items()})
+    if "inverter_kw" in values and not is_inverter_rated(scenario.system):
+        usual_kw = scenario.system.component("inverter").size(scenario.system, design_of(values))
+        if not np.allclose(values.pop("inverter_kw"), usual_kw, rtol=1e-6):
+            warn_of_unrated_inverter()
     in_system = {component.name for component in scenario.system.components}
     for name, kind in SIZES.items():
         if name in values and values[name].any():
@@ -43,6 +48,8 @@ def check_form(system: System, design: Design) -> None:
         raise InputError(f"design: got {type(design).__name__}. Give a jaxgrid.Design.")
     if not isinstance(design.strategy_settings, Mapping | None):
         raise InputError('design: strategy_settings must be a mapping by name, such as {"start_soc": 0.3}.')
+    if design.inverter_kw is None and is_inverter_rated(system) and system.component("inverter").fixed_kw is None:
+        raise InputError("design: the scenario searches inverter.size_kw, so the design needs its inverter_kw.")
     if system.strategy is None:
         if design.strategy_settings:
             raise InputError("design: it has strategy_settings, but there is no strategy. Give that as strategy=...")
@@ -52,11 +59,26 @@ def check_form(system: System, design: Design) -> None:
         raise InputError(f"design: {given[0]} has no effect on {system.strategy.code.label}. Leave it as None.")
 
 
+def is_inverter_rated(system: System) -> bool:
+    return system.component("inverter").is_rated is not None
+
+
+def warn_of_unrated_inverter() -> None:
+    """It is not refused, since a design rebuilt from a result's JSON has the size that the model chose there."""
+    warnings.warn(
+        "design: inverter_kw has no effect, as the scenario has no inverter.size_kw. Its inverter is as large as the "
+        "peak load and limits nothing. Set that key to rate it, or leave inverter_kw as None.",
+        stacklevel=4,
+    )
+
+
 def shared_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
-        raise InputError(f"design: its fields' shapes do not match: {shapes}. Give arrays of one length.") from None
+        raise InputError(
+            f"design: these shapes do not match: {shapes}. Give arrays of one length, or for a grid add [:, None]."
+        ) from None
 
 
 def _checked_values(system: System, name: str, given: object) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Score any number of designs, under any number of prices and other parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import combinations
 from types import ModuleType
@@ -24,7 +24,13 @@ from jaxgrid.model.system import System
 from jaxgrid.scenario.custom import Custom
 from jaxgrid.scenario.parameters import changes_series, with_parameters
 from jaxgrid.scenario.scenario import Scenario, is_rebuilt
-from jaxgrid.studies.designs import check_form, checked_design, shared_shape
+from jaxgrid.studies.designs import (
+    check_form,
+    checked_design,
+    is_inverter_rated,
+    shared_shape,
+    warn_of_unrated_inverter,
+)
 from jaxgrid.studies.preparation import prepared
 from jaxgrid.vocabulary.components import KINDS, SIZES
 from jaxgrid.vocabulary.design import Design, design_of, flat_values
@@ -99,18 +105,21 @@ def evaluate(
     if is_traced:
         check_form(system, designs)
         values = _traced_values(system, designs)
+        if "inverter_kw" in values and not is_inverter_rated(system):
+            warn_of_unrated_inverter()
         unused = [name for name, value in flat_values(designs).items() if name in SIZES and _is_plain_zero(value)]
     else:
         values = flat_values(checked_design(scenario, designs))
         unused = [name for name, kind in SIZES.items() if kind.name not in scenario.settings.components]
     shape = shared_shape({name: value.shape for name, value in (values | numbers).items()})
+    _refuse_idle_parameters(scenario if has_keys else None, numbers, values)
     if numbers and not is_traced:
         _check_parameters(scenario, numbers)
 
     def by_row(value: Array) -> Array:
         return (value if value.shape == shape else numpy.broadcast_to(value, shape)).ravel()
 
-    # A component that is not there is left out of the program. The inverter's None would mean its usual size.
+    # A component that is not there is left out of the program. The inverter's None would mean the scenario's size.
     used = {name: value for name, value in values.items() if name not in unused or name == "inverter_kw"}
     design = design_of(jax.tree.map(by_row, used or {"generator_kw": numpy.zeros(())}))
     common = Common(system, {key: value for key, value in numbers.items() if not value.shape})
@@ -171,11 +180,17 @@ def _marked(metrics: Metrics[Array], design: Design[Array], parameters: list[Arr
     return replace(jax.tree.map(lambda leaf: jnp.where(is_undefined, jnp.nan, leaf), metrics), violation=violation)
 
 
+def _refuse_idle_parameters(scenario: Scenario | None, keys: Collection[str], in_design: Collection[str]) -> None:
+    for key in keys:
+        table, _, name = key.partition(".")
+        if table == "dispatch" and name in in_design:
+            raise InputError(f"parameters: {key} has no effect, as the design has its own {name}. Give only one.")
+        if scenario and table in KINDS and table not in scenario.settings.components:
+            raise InputError(f"parameters: {key} has no effect, as {scenario.origin} has no [{table}] table. Add it.")
+
+
 def _check_parameters(scenario: Scenario, numbers: dict[str, np.ndarray]) -> None:
     """By the schema, at each one's extremes and where two of a table, which may have to stay in order, are nearest."""
-    for key in numbers:
-        if (table := key.partition(".")[0]) in KINDS and table not in scenario.settings.components:
-            raise InputError(f"parameters: {key} has no effect, as {scenario.origin} has no [{table}] table. Add it.")
     columns = dict(zip(numbers, (array.ravel() for array in np.broadcast_arrays(*numbers.values())), strict=True))
     if not all(map(len, columns.values())):
         return

@@ -24,9 +24,10 @@ def prepared(
         scenario = replace(scenario, custom=scenario.custom.with_strategy(strategy))
     if objective is None and isinstance(constraints, tuple | list | dict) and not constraints:
         return scenario
-    system, metrics = scenario.system, dict.fromkeys(field.name for field in fields(Metrics))
-    absent = {"survival": system.outage is None, "share_of_years": system.years is None}
-    example = Metrics(**{name: None if absent.get(name) else 0.0 for name in metrics})
+    system, metrics = scenario.system, dict.fromkeys((field.name for field in fields(Metrics)), 0.0)
+    example = Metrics(
+        **metrics | {"survival": system.limits.min_survival, "share_of_years": system.limits.min_share_of_years}
+    )
     custom = scenario.custom.with_goal(objective, constraints, spelt_out(system, scenario.space.fixed), example)
     return replace(scenario, custom=custom)
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Generic
+from typing import TYPE_CHECKING, Any, Generic
+
+from numpy.typing import ArrayLike
 
 from jaxgrid.vocabulary.components import SIZES
 from jaxgrid.vocabulary.values import Value, given_fields, short_repr
@@ -24,8 +26,8 @@ class Design(Generic[Value]):
         reserve_soc: The state of charge, from 0 to 1, below which the generator starts.
         stop_soc: The state of charge, from 0 to 1, up to which a running generator stays on.
         charge_fraction: The share, from 0 to 1, of the battery's room that a running generator also fills.
-        inverter_kw: The inverter's most AC output, in kW. Where neither the design nor the scenario gives it, it is
-            the peak load and limits nothing, or 0 if there is nothing on the DC bus.
+        inverter_kw: The inverter's most AC output, in kW, in a scenario that has `inverter.size_kw`. In any other,
+            the inverter is as large as the peak load and limits nothing.
         strategy_settings: By name, values for the settings of your own `Strategy`.
 
     A dispatch setting left as None takes the scenario's value.
@@ -44,6 +46,22 @@ class Design(Generic[Value]):
     charge_fraction: Value | None = None
     inverter_kw: Value | None = field(default=None, kw_only=True)
     strategy_settings: Mapping[str, Value] | None = field(default=None, kw_only=True)
+
+    if TYPE_CHECKING:  # a checker would join an array and a number to `object`, and so refuse any use of either
+
+        def __init__(
+            self,
+            pv_kw: ArrayLike | None = ...,
+            wind_kw: ArrayLike | None = ...,
+            battery_kwh: ArrayLike | None = ...,
+            generator_kw: ArrayLike | None = ...,
+            reserve_soc: ArrayLike | None = ...,
+            stop_soc: ArrayLike | None = ...,
+            charge_fraction: ArrayLike | None = ...,
+            *,
+            inverter_kw: ArrayLike | None = ...,
+            strategy_settings: Mapping[str, ArrayLike] | None = ...,
+        ) -> None: ...
 
     def __repr__(self) -> str:
         return short_repr(self, 12)

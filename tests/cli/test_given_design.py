@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import jaxgrid
+from jaxgrid.inputs.document import EXAMPLES
 from tests.commands import run
 
 STORED = Path(__file__).parents[1] / "stored/v1"
@@ -41,6 +42,20 @@ def test_a_stored_design_brings_the_dispatch_that_its_scenario_gave_it(charging)
 def test_a_flag_or_a_set_key_goes_before_what_is_stored(charging):
     design = simulated("--design", charging, "--pv", 50, "--set", "dispatch.stop_soc=0.5")["design"]
     assert [design[name] for name in ("pv_kw", "wind_kw", "stop_soc", "charge_fraction")] == [50, 30, 0.5, 1]
+
+
+def test_a_design_that_followed_the_load_does_so_in_a_scenario_with_other_settings(tmp_path):
+    stored = jaxgrid.simulate(jaxgrid.load_scenario("ras-ghareb"), DESIGN)
+    stored.save(tmp_path)
+    text = (EXAMPLES / "ras-ghareb.toml").read_text(encoding="utf-8")
+    (tmp_path / "charging.toml").write_text(f"{text}\n[dispatch]\ncharge_fraction = 1\nstop_soc = 0.8\n", "utf-8")
+    again = json.loads(run("simulate", tmp_path / "charging.toml", "--design", tmp_path, "--json").out)
+    assert again["metrics"]["asc"] == pytest.approx(stored.metrics.asc, rel=1e-12)
+
+
+def test_an_inverters_size_rates_it():
+    found = simulated("--pv", 900, "--battery", 4000, "--size", "inverter=20")
+    assert (found["design"]["inverter_kw"], found["metrics"]["lpsp"] > 0.3) == (20, True)
 
 
 def test_stress_and_sweep_take_both(charging):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import jax
 import numpy as np
 import pytest
@@ -16,11 +18,15 @@ def test_only_a_plant_with_something_on_the_dc_bus_pays_for_one():
 
 
 @pytest.mark.parametrize("design", [Design(60, 20, 2000, 400, 0.2, 0.9, 1), Design(generator_kw=400)])
-def test_the_spelt_out_design_gives_the_same_result(design):
+def test_a_design_rebuilt_from_its_json_runs_as_the_first_did_under_any_load(design, recwarn):
     """The first charges at far more than the peak load, which a rated inverter would not pass."""
     first = jaxgrid.simulate(village(), design)
-    again = jaxgrid.simulate(village(), Design(**first.summary["design"]))
-    assert again.summary["metrics"] == pytest.approx(first.summary["metrics"], rel=1e-12)
+    rebuilt, busier = Design(**first.summary["design"]), village({"load.scale": 1.5})
+    assert jaxgrid.simulate(village(), rebuilt).summary["metrics"] == pytest.approx(first.summary["metrics"], rel=1e-12)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="inverter_kw has no effect"):
+        again = jaxgrid.simulate(busier, replace(rebuilt, wind_kw=30))
+    assert again.metrics.asc == pytest.approx(jaxgrid.simulate(busier, replace(design, wind_kw=30)).metrics.asc)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -50,7 +56,9 @@ def test_a_rated_one_follows_a_plain_loop(seed):
 
 def test_a_size_in_the_design_limits_and_is_priced():
     with jax.enable_x64(True):
-        metrics = jaxgrid.evaluate(village(), Design(2000, 0, 6000, inverter_kw=np.array([0, 20, 50, 100])))
+        metrics = jaxgrid.evaluate(
+            village({"inverter.size_kw": 1}), Design(2000, 0, 6000, inverter_kw=np.array([0, 20, 50, 100]))
+        )
     assert metrics.lpsp[0] == 1
     assert metrics.lpsp[1] > 0.1
     assert metrics.lpsp[2] == metrics.lpsp[3] == 0
@@ -60,3 +68,14 @@ def test_a_size_in_the_design_limits_and_is_priced():
 def test_a_rectifier_ratio_needs_a_size():
     with pytest.raises(InputError, match="rectifier_ratio has no effect"):
         village({"inverter.rectifier_ratio": 0.5})
+
+
+def test_a_searched_one_must_be_in_the_design():
+    with pytest.raises(InputError, match="needs its inverter_kw"):
+        jaxgrid.simulate(village({"inverter.size_kw": [0, 50]}), Design(60, 20, 200, 45))
+
+
+def test_sources_behind_no_inverter_get_a_warning():
+    result = jaxgrid.simulate(village({"inverter.size_kw": 0}), Design(60, 20, 200, 45))
+    assert result.metrics.renewable_fraction < 1e-12
+    assert "nothing on the DC bus can serve" in result.warnings[-1]

@@ -73,6 +73,7 @@ def test_no_strategy_can_break_the_balance_or_a_bound(keys):
             (flows.unmet_kw.sum(), flows.excess_kw.sum(), flows.generator_kw.sum()), abs=1e-6
         )
         assert metrics.capacity_shortage >= metrics.lpsp
+        assert any("strategy wild asked for NaN kW" in warning for warning in result.warnings)
 
 
 def test_no_strategy_can_run_broken_units_or_an_empty_tank():
@@ -143,6 +144,12 @@ def with_python_if(moment, settings):
         (Strategy(lambda moment: 0), DESIGN, r"strategy <lambda>: it raised TypeError"),
         (Strategy(lambda moment, _: moment.load_kw), DESIGN, r"it returned .*Return jaxgrid\.Command"),
         (Strategy(lambda *_: Command(jnp.ones(2))), DESIGN, r"generator_kw is an array .*\(2,\)"),
+        (
+            Strategy(lambda moment, _: Command(moment.soc < 0.5)),
+            DESIGN,
+            r"generator_kw is true or false\. Give a power",
+        ),
+        (Strategy(lambda now, _: now.memory.update(n=1.0), memory={"n": 0}), DESIGN, r"it changes moment\.memory"),
         (Strategy(lambda *_: Command(0, memory={"x": 1})), DESIGN, r"it remembers 'x'"),
         (Strategy(follow, {"a": (2, 1)}), DESIGN, r"strategy follow: the range of 'a' is reversed"),
         (Strategy(follow, {"a": "high"}), DESIGN, r"strategy follow: 'a' is 'high'"),

@@ -7,6 +7,7 @@ import pickle
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -96,3 +97,8 @@ def test_showing_a_result_needs_neither_jax_nor_matplotlib():
     )
     sent = pickle.dumps([stored(study) for study in STUDIES])
     assert subprocess.run([sys.executable, "-c", code], input=sent, check=False).returncode == 0
+
+
+def test_a_repr_says_that_a_search_was_not_refined_and_names_the_users_functions():
+    text = repr(jaxgrid.load_result(Path(__file__).parents[1] / "stored/v2/size"))
+    assert "search: not refined; your own: some_storage" in text

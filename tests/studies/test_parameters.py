@@ -21,7 +21,7 @@ ALL_ON = {
     "inverter.size_kw": 30,
     "operating_reserve.load_share": 0.1,
     "dispatch": {"reserve_soc": 0.3, "stop_soc": 0.6, "charge_fraction": 0.5},
-    "outage": {"lose": "pv", "tank_litres": 100},
+    "outage": {"lose": "pv+generator_unit", "tank_litres": 100},
     "uncertainty.generator_availability": 0.99,
     "uncertainty.sizing_years": 40,
     "limits": {"max_co2_kg": 1e4, "max_capacity_shortage": 0.1, "min_survival": 0.9, "min_share_of_years": 0.5},
@@ -130,3 +130,14 @@ def test_under_jit_nonsense_never_reads_as_feasible():
 def test_bad_parameters(parameters, message):
     with pytest.raises(InputError, match=message):
         jaxgrid.evaluate(village({"wind": None}), Design(60, 0, 200, 45), parameters=parameters)
+
+
+@pytest.mark.parametrize("key", ["dispatch.stop_soc", "wind.derate"])
+def test_a_parameter_with_no_effect_is_refused_under_grad_too(key):
+    def cost(value):
+        return jaxgrid.evaluate(
+            village({"wind": None}), Design(60, 0, 200, 45, stop_soc=0.5), parameters={key: value}
+        ).asc
+
+    with pytest.raises(InputError, match="has no effect"):
+        jax.grad(cost)(0.5)

@@ -11,6 +11,7 @@ import pytest
 import jaxgrid
 from jaxgrid import Command, Design, InputError, Optimizer, Strategy
 from jaxgrid.optimizers.de import de
+from jaxgrid.studies.preparation import prepared
 from jaxgrid.studies.search.optimum import checked_method
 from tests.sites import village
 from tests.studies.batches import TINY
@@ -95,8 +96,37 @@ def test_compare_pareto_stress_and_robust_sizing_use_them():
         np.testing.assert_allclose(found.table(table)[column], without.table(table)[column], rtol=1e-9)
 
     few = village({"uncertainty.sizing_years": 8, "uncertainty.years": 8})
-    robust = jaxgrid.size(few, robust=0.5, limit_costs=True, **TINY, **ALL_THREE)
+    robust = jaxgrid.size(
+        few,
+        robust=0.5,
+        limit_costs=True,
+        **TINY,
+        **ALL_THREE | {"objective": lambda d, m: m.asc / m.share_of_years.clip(0.5)},
+    )
     assert robust.robust.one_year.design.strategy_settings.keys() == {"start_soc"}
+
+
+def test_functions_that_differ_only_in_the_field_that_they_read_are_told_apart():
+    def digest(**functions):
+        return str(prepared(village(), **functions).custom.identity())
+
+    objectives = [lambda d, m: m.asc + d.pv_kw, lambda d, m: m.npc + d.pv_kw, lambda d, m: m.asc + d.wind_kw]
+    objectives += [lambda d, m: (2 * m.asc, 2 * m.npc)[0], lambda d, m: (2 * m.asc, 2 * m.npc)[1]]
+    rules = [lambda moment, _: Command(moment.shortfall_kw), lambda moment, _: Command(moment.load_kw)]
+    digests = [digest(objective=each) for each in objectives] + [digest(strategy=Strategy(each)) for each in rules]
+    assert len(set(digests)) == len(digests)
+    assert digest(objective=lambda design, metrics: metrics.asc + design.pv_kw) == digests[0]
+
+
+@pytest.mark.slow
+def test_the_generator_alone_is_tried_with_its_own_best_settings():
+    def with_floor(moment, settings):
+        least_kw = settings["floor"] * moment.generator_kw
+        return Command(jnp.where(moment.shortfall_kw > 0, jnp.maximum(moment.shortfall_kw, least_kw), 0))
+
+    scenario = jaxgrid.load_scenario("sand-point", {"economics.fuel_price": 1.35, "inverter.capital_per_kw": 2000})
+    result = jaxgrid.size(scenario, strategy=Strategy(with_floor, {"floor": (0, 1)}), effort="quick")
+    assert result.metrics.asc <= result.diesel_only.asc * (1 + 1e-5)
 
 
 def misspelt(design, metrics):

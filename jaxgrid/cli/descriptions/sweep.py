@@ -19,9 +19,11 @@ def describe(result: SweepResult) -> None:
         terminal.table(title, under_headings([_cells(result, row) for row in rows[:MOST_SHOWN]]))
         if len(rows) > MOST_SHOWN:
             terminal.say(f"  ... and {len(rows) - MOST_SHOWN:,} more rows, which --out and --json give.")
+    varies_sizes = any(kind.size_key in result.base for kind in result.chosen_components)
     terminal.say()
     terminal.paragraphs(
-        f"Held: {design_phrase(result, held)}." if held else "",
+        f"Held: {design_phrase(result, held)}{', apart from the sizes varied' * varies_sizes}." if held else "",
+        "" if held or result.options["effort"] else "These are the optimizer's own designs, not refined.",
         f"{result.feasible_count:,} of {len(rows):,} rows meet {requirements(result)}. "
         f"Simulated {result.years_simulated:,} years.",
     )

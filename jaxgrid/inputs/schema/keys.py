@@ -1,5 +1,6 @@
 """Every key that a scenario can have."""
 
+from difflib import get_close_matches
 from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
@@ -7,6 +8,7 @@ from pydantic.fields import FieldInfo
 
 from jaxgrid.inputs.schema.fields import Table
 from jaxgrid.inputs.schema.settings import Settings
+from jaxgrid.vocabulary.design import STRATEGY_PREFIX
 
 
 @cache
@@ -17,6 +19,14 @@ def all_keys() -> dict[str, FieldInfo]:
 
 def numeric_keys() -> list[str]:
     return [key for key in all_keys() if number_kind(key)]
+
+
+def nearest_numeric_key(key: str) -> str:
+    """The end of a message about a key that is not one of them."""
+    if key.startswith(STRATEGY_PREFIX):
+        return "To vary a setting of your own strategy, give evaluate an array of it in Design(strategy_settings=...)."
+    nearest = get_close_matches(key, numeric_keys(), n=1)
+    return f"Did you mean {nearest[0]}?" if nearest else "Write table.key, as in the manual's scenario reference."
 
 
 @cache

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import jax
-import jax.numpy as jnp
 from jax import Array
 
 from jaxgrid.engine.arithmetic import clipped, larger, smaller
@@ -16,8 +15,6 @@ from jaxgrid.vocabulary.design import Design
 
 if TYPE_CHECKING:
     from jaxgrid.model.system import System
-
-ROUNDING = 1e-6  # a size that has been through float32 still counts as the peak load
 
 
 class Converter(NamedTuple):
@@ -55,25 +52,13 @@ class Inverter(Component):
     fixed_kw: Array | None  # the scenario's size, unless that is searched or unset
     is_rated: Array | None = from_key("inverter.is_rated", off_at=0)  # whether the scenario gives a size or a range
 
-    def size(self, system: "System", design: Design) -> Array:
-        given_kw = self._given_kw(design)
-        return self._usual_kw(system, design) if given_kw is None else given_kw
-
-    def part(self, system: "System", design: Design, size: Array) -> Converter:
-        converter = Converter(self.efficiency, 1 / self.efficiency, None)
-        if self._given_kw(design) is None:
-            return converter
-        intake_kw, output_kw = -size * self.rectifier_ratio / self.efficiency, size
-        if self.is_rated is None:
-            # A result spells out the usual size, and that design must give the same result again.
-            is_usual = size >= self._usual_kw(system, design) * (1 - ROUNDING)
-            intake_kw, output_kw = jnp.where(is_usual, -jnp.inf, intake_kw), jnp.where(is_usual, jnp.inf, output_kw)
-        return converter._replace(ac_range_kw=(intake_kw, output_kw))
-
-    def _given_kw(self, design: Design) -> Array | None:
-        return self.fixed_kw if design.inverter_kw is None else design.inverter_kw
-
-    def _usual_kw(self, system: "System", design: Design) -> Array:
-        """The peak load, unless there is nothing on the DC bus."""
+    def size(self, system: "System", design: Design) -> Array | None:
+        """One that the scenario does not rate is as large as the peak load, unless there is nothing on the DC bus."""
+        if self.is_rated is not None:
+            return self.fixed_kw if design.inverter_kw is None else design.inverter_kw
         sizes = [component.size(system, design) for component in system.components if component.is_on_dc_bus]
         return system.load.peak_kw * (sum(size for size in sizes if size is not None) > 0)
+
+    def part(self, system: "System", design: Design, size: Array) -> Converter:
+        ac_range_kw = None if self.is_rated is None else (-size * self.rectifier_ratio / self.efficiency, size)
+        return Converter(self.efficiency, 1 / self.efficiency, ac_range_kw)

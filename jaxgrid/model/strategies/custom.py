@@ -15,12 +15,15 @@ from jaxgrid.model.components.generator import Order
 from jaxgrid.model.strategies.base import Outlook
 from jaxgrid.vocabulary.design import Design
 
+IN_KW = "Give a power in kW, as in jnp.where(is_on, moment.absorbable_kw, 0)."
+
 
 class Moment(NamedTuple):
-    """What a `Strategy` sees at one step of one design. Each field is a JAX scalar.
+    """What a `Strategy` sees at one step of one design. Each field is one float, as a JAX scalar.
 
     Attributes:
-        hour: The hours since 00:00 on 1 January, at the start of the step. `hour % 24` is the time of day.
+        hour: The hours since 00:00 on 1 January, at the start of the step. `hour % 24` is the time of day, and
+            `.astype(int)` makes an index of it.
         load_kw: The load, in kW.
         renewable_kw: The output of PV and wind on the DC bus, in kW.
         shortfall_kw: The load that renewables and the battery cannot serve, in kW. It is negative where they could
@@ -65,7 +68,7 @@ class Command(NamedTuple):
 
     Args:
         generator_kw: The output to give, in kW. At 0 or below, the generator is off unless `running_kw` is positive.
-            A running generator gives at least its minimum load and at most its size.
+            A running generator gives at least its minimum load and at most its size. NaN counts as 0.
         running_kw: The capacity to have running, in kW, where that should be more than the output.
         memory: New values for any of the names in the strategy's `memory`.
 
@@ -140,7 +143,10 @@ class CustomController(NamedTuple):
 
     def checked_decision(self, moment: Moment, settings: Mapping[str, Array | None]) -> tuple[Order, dict[str, Array]]:
         code, memory = self.code, dict(moment.memory)
-        command = code(moment, dict(settings))
+        shown = dict(memory)
+        command = code(moment._replace(memory=shown), dict(settings))
+        if shown.keys() != memory.keys() or any(shown[name] is not value for name, value in memory.items()):
+            raise code.mistake("it changes moment.memory, which is not kept", "Return Command(..., memory={...}).")
         if not isinstance(command, Command):
             raise code.mistake(f"it returned {type(command).__name__}", "Return jaxgrid.Command(generator_kw).")
         if not isinstance(command.memory, Mapping | None):
@@ -149,9 +155,9 @@ class CustomController(NamedTuple):
             if name not in memory:
                 raise code.mistake(f"it remembers {name!r}", f"Give its first value: Strategy(memory={{{name!r}: 0}}).")
             memory[name] = code.scalar(value, f"memory {name!r}")
-        output_kw = running_kw = code.scalar(command.generator_kw, "generator_kw")
+        output_kw = running_kw = code.scalar(command.generator_kw, "generator_kw", IN_KW)
         if command.running_kw is not None:
-            running_kw = larger(code.scalar(command.running_kw, "running_kw"), larger(output_kw, 0))
+            running_kw = larger(code.scalar(command.running_kw, "running_kw", IN_KW), larger(output_kw, 0))
         return Order(output_kw, running_kw), memory
 
 

@@ -57,7 +57,10 @@ def _answer(result: SweepResult, points: Points) -> Section:
         apart = ", apart from the sizes that were varied" * any(kind.size_key in result.base for kind in points.kinds)
         lead = f"The design was held at {design}{apart}. It meets {limits} at"
     else:
-        lead, which = f"The system was sized again at each point. A design met {limits} at", "Among those, "
+        how = (
+            "" if result.options["effort"] else ", by the optimizer alone and not refined, so better designs may exist"
+        )
+        lead, which = f"The system was sized again at each point{how}. A design met {limits} at", "Among those, "
     lead += f" {met:,} of {plural(count, 'point')}."
     if len(costs):
         span = (

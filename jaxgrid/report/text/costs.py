@@ -73,6 +73,10 @@ def diesel_sentence(result: DesignResult) -> str:
     diesel = result.diesel_only
     if not serves_the_load(result):
         return f"Diesel alone would cost {amount(diesel.asc)} a year, and serve the whole load."
+    if costs_the_same(result) and not result.full_design.inverter_kw:
+        return (
+            f"It is a generator and nothing else, so it costs the same as diesel alone ({amount(diesel.asc)} a year)."
+        )
     if costs_the_same(result):
         return f"It costs the same as diesel alone ({amount(diesel.asc)} a year)."
     verb = "saves" if diesel.saving > 0 else "costs an extra"

@@ -25,10 +25,10 @@ def amount(value: float | None) -> str:
 
 
 def percent(share: float | None) -> str:
-    """Never rounded to 0% or 100% unless it is."""
+    """Never rounded to 0% or 100% unless it is that, but for the rounding of a year's sum."""
     if share is None:
         return "n/a"
-    if share in (0, 1):
+    if min(abs(share), abs(share - 1)) < 1e-13:
         return f"{share:z.0%}"
     if 0.999 < share < 1:
         return f"{min(share, 0.99999):.3%}"

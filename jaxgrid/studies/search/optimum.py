@@ -19,7 +19,8 @@ from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.search.float64_check import Checked, in_float64, mended, with_neighbours
 from jaxgrid.studies.search.problems import Problem, Problems
 from jaxgrid.studies.search.runs import Lead, Method, Outcome, run_searches
-from jaxgrid.studies.search.simpler_plants import with_simpler_plants
+from jaxgrid.studies.search.simpler_plants import dc_axes, with_simpler_plants
+from jaxgrid.vocabulary.design import STRATEGY_PREFIX
 
 Progress = Callable[[str, int, int], None]
 """Told (what is under way, work done, work in all) as a study goes on."""
@@ -109,11 +110,28 @@ def _run_stages(problems: Problems, plan: Plan, seeds: np.ndarray, progress: Pro
     # A user's constraint has units of its own, so the size of its violation does not tell what is a rounding.
     was_feasible = (np.asarray(first.best.violation) == 0) & (system.goal is not None)
     found = checked.picked(checked.best_columns()) if refinement else mended(checked, was_feasible)
-    best, more = with_simpler_plants(problems, found, width) if plan.tries_simpler else (found, 0)
+    best, more = _or_simpler(problems, plan, seeds, first, found, width)
     if not is_rehearsal():
         _refuse_undefined(problems, best)
     years = np.broadcast_to((scored + width + more) * years_measured(system), problems.size)
     return Optimum(best, years, stages, (best.point != found.point).any(1))
+
+
+def _or_simpler(
+    problems: Problems, plan: Plan, seeds: np.ndarray, first: Outcome, found: Checked, width: int
+) -> tuple[Checked, np.ndarray | int]:
+    """With the designs that this took. The built-in settings do nothing without a battery, but a user's may."""
+    is_dc, start, scored = dc_axes(problems.common), found.point, 0
+    if not (plan.tries_simpler and is_dc.any()):
+        return found, 0
+    if any(name.startswith(STRATEGY_PREFIX) for name in problems.common.space.names):
+        refinement = plan.refinement(problems.common) or EFFORTS["quick"][0]
+        afresh = first._replace(best=first.best._replace(fitness=np.full_like(first.best.fitness, np.inf)))  # type: ignore[arg-type]
+        runs, sizes = _refine(problems.held_at_least(is_dc), refinement, seeds, afresh)
+        leaders = np.lexsort((runs.best.fitness, runs.best.violation), axis=1)[:, 0]
+        start, scored = runs.indices[np.arange(problems.size), leaders], refinement.runs * int(sizes.sum())
+    best, more = with_simpler_plants(problems, found, start, width)
+    return best, scored + more
 
 
 def _fixed_optima(problems: Problems) -> Optimum:

@@ -55,6 +55,14 @@ class Problems(NamedTuple):
         steps = _completed(self.common, self.differing).space.axes.steps
         return np.broadcast_to(steps, (self.size, len(self.common.space.names)))
 
+    def held_at_least(self, is_held: np.ndarray) -> "Problems":
+        """With those axes cut down to their first lattice point. It compiles to the same code."""
+        leaves, structure = jax.tree.flatten(self.common)
+        number = jax.tree.unflatten(structure, range(len(leaves))).space.axes.steps
+        leaves[number] = leaves[number] * ~is_held
+        differing = {at: values * ~is_held if at == number else values for at, values in self.differing.items()}
+        return Problems(jax.tree.unflatten(structure, leaves), differing, self.size)
+
     def map(self, function: Callable[..., Any], rows: Any, *static: Any) -> Any:
         """`function(*static, problem, row)` for each problem and its row of `rows`, over all devices."""
         return map_rows(for_each, self.common, (self.differing, rows), function, static)

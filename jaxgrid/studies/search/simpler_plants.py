@@ -10,25 +10,27 @@ import jax
 import numpy as np
 
 from jaxgrid.studies.search.float64_check import Checked, in_float64
-from jaxgrid.studies.search.problems import Problems
+from jaxgrid.studies.search.problems import Problem, Problems
 from jaxgrid.vocabulary.components import KINDS, SIZES
 
 Tree = TypeVar("Tree")
 
 
-def with_simpler_plants(problems: Problems, best: Checked, width: int) -> tuple[Checked, np.ndarray]:
+def dc_axes(problem: Problem) -> np.ndarray:
+    """Whether each axis is the size of the inverter, or of something that needs one."""
+    sizes = {KINDS[component.name].size_name for component in problem.system.components if component.is_on_dc_bus}
+    return np.array([name in sizes or name == "inverter_kw" for name in problem.space.names])
+
+
+def with_simpler_plants(problems: Problems, best: Checked, start: np.ndarray, width: int) -> tuple[Checked, np.ndarray]:
     """Each problem's best, or such a plant where that is better; and the designs that were simulated for each.
 
+    start: the lattice points whose dispatch settings these plants take.
     width: the points of a round. As many as the check of the finalists had will compile nothing new.
     """
-    system, names = problems.common.system, problems.common.space.names
-    needless = {KINDS[component.name].size_name for component in system.components if component.is_on_dc_bus} | {
-        "inverter_kw"
-    }
-    counts, start = np.zeros(problems.size, int), best.point * [name not in needless for name in names]
-    if needless.isdisjoint(names):
-        return best, counts
-    free = [axis for axis, name in enumerate(names) if name in SIZES and name not in needless]
+    names, is_dc = problems.common.space.names, dc_axes(problems.common)
+    counts, start = np.zeros(problems.size, int), start * ~is_dc
+    free = [axis for axis, name in enumerate(names) if name in SIZES and not is_dc[axis]]
     directions = np.eye(len(names))[free] if free else np.zeros((1, len(names)))
     for direction in directions:
         best, start, rounds = _along(problems, best, start * (1 - direction), direction, width)

@@ -82,7 +82,8 @@ def stress(
         warnings = found.warnings[len(scenario.warnings) :]
     else:
         design = design or scenario.space.fixed
-        known, warnings = assessed(scenario, design).summary, []
+        assessment = assessed(scenario, design)
+        known, warnings = assessment.summary, assessment.warnings
     design = single_design(scenario, design)
 
     summary: Json = {key: known[key] for key in DESIGN_KEYS if key in known} | {"sized": sized}

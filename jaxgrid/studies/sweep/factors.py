@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxgrid.errors import InputError, suggest
-from jaxgrid.inputs.schema.keys import all_keys, number_kind, numeric_keys
+from jaxgrid.inputs.schema.keys import all_keys, nearest_numeric_key, number_kind
 from jaxgrid.results.display import shortened
 from jaxgrid.scenario.parameters import NEEDED_LIMITS
 from jaxgrid.scenario.scenario import Scenario
@@ -151,7 +151,7 @@ def _factor(scenario: Scenario, name: str | tuple[str, ...], values: Any) -> Fac
 
 def _check_key(scenario: Scenario, key: str) -> None:
     if key not in all_keys():
-        raise InputError(f"vary: {shortened(key)} is not a scenario key. {suggest(key, numeric_keys())}")
+        raise InputError(f"vary: {shortened(key)} is not a scenario key. {nearest_numeric_key(key)}")
     if number_kind(key) is None:
         raise InputError(f"vary: {key} is not a number. Run one sweep for each of its values, with --set.")
     if (table := key.split(".")[0]) in KINDS and getattr(scenario.settings, table) is None:

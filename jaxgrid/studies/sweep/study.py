@@ -10,7 +10,6 @@ import numpy as np
 
 from jaxgrid.errors import InputError, whole_number
 from jaxgrid.model.goal import Criterion
-from jaxgrid.model.plant import spelt_out
 from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.model.strategies.set_points import load_following
 from jaxgrid.optimizers.base import Factory
@@ -198,22 +197,13 @@ def _holding(scenario: Scenario, design: Design) -> Scenario:
     """The scenario with nothing left to search, so that a size key varies the held size."""
     tables, fixed = scenario.settings.components, flat_values(scenario.space.fixed)
     values = {name: getattr(design, name) for name, kind in SIZES.items() if kind.name in tables}
-    if "inverter_kw" in scenario.space.names and design.inverter_kw is None:
-        raise InputError("hold: the scenario searches inverter.size_kw, so a held design needs its inverter_kw.")
     settings = {name: getattr(design, name) for name in DISPATCH_SETTINGS}
     following = load_following(scenario.system)
     # Load following that was only spelt out must go on following battery.min_soc as that varies.
     if tuple(settings.values()) != following or any(given is not None for given in scenario.system.dispatch):
         values |= {name: fixed.get(name) if value is None else value for name, value in settings.items()}
-    # The same goes for the usual inverter, which limits nothing and follows the peak load.
-    if tables["inverter"].size is None and design.inverter_kw == _usual_inverter_kw(scenario, design):
-        del values["inverter_kw"]
     held = replace(scenario, custom=scenario.custom.holding(design.strategy_settings or {}))
     return held.with_overrides({scenario_key(name): value for name, value in values.items() if value is not None})
-
-
-def _usual_inverter_kw(scenario: Scenario, design: Design[float]) -> float | None:
-    return spelt_out(scenario.system, replace(design, inverter_kw=None)).inverter_kw
 
 
 def _group(numbers: np.ndarray, problems: Problems, plan: Plan, seeds: list[int]) -> Group:
