@@ -26,7 +26,7 @@ CHECKED_POINTS = 20
 
 def run_study(study: str, scenario: jaxgrid.Scenario, out: str, quick: bool) -> tuple[str, jaxgrid.Result]:
     if study == "sweep":
-        side = 10 if quick else 100
+        side = 10 if quick else 50
         vary = dict.fromkeys(("economics.fuel_price", "battery.capital_per_kwh"), f"-50%:+50%:{side}")
         return f"sweep, {side} x {side} points", jaxgrid.sweep(scenario, vary, out=out)
     if study == "population":

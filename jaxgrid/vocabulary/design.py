@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Generic
 
-from numpy.typing import ArrayLike
-
 from jaxgrid.vocabulary.components import SIZES
 from jaxgrid.vocabulary.values import Value, given_fields, short_repr
+
+if TYPE_CHECKING:  # --help loads this module, and must not wait for NumPy
+    from numpy.typing import ArrayLike
 
 DISPATCH_SETTINGS = ("reserve_soc", "stop_soc", "charge_fraction")
 STRATEGY_PREFIX = "strategy."  # of a user's strategy's settings, wherever a design is laid out flat
