@@ -17,7 +17,7 @@ from jaxgrid.engine.equations import Run, inputs_of, kind_of, lone_products, out
 
 MOST_COMPARISONS = 128  # LLVM's vectorize-memory-check-threshold
 PACKED_ARRAYS = 5  # that a stage may read besides: the constants, the series, and scalars made from them
-STAGE_COST, WRITE_COST, READ_COST = 4, 2, 1
+STAGE_COST, WRITE_COST, READ_COST = 5, 2, 1
 POINTERS, SPILL_COST = 10, 4  # arrays past so many find no register for their address
 FLAG_COST = 8  # a boolean array is bytes, which must be packed and unpacked
 PRODUCT_COST = 8  # a product that is stored is rounded, and can no longer be fused with a sum
