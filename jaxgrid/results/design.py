@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 
 from jaxgrid.results.base import Result
 from jaxgrid.results.display import Facts
-from jaxgrid.results.records import FloatOrNan, parsed, parsed_or_none
+from jaxgrid.results.records import FloatOrNan, Json, parsed, parsed_or_none
 from jaxgrid.results.years import Chance, LimitChance
 from jaxgrid.vocabulary.design import Design, flat_values, with_values
 from jaxgrid.vocabulary.metrics import Metrics
+from jaxgrid.vocabulary.values import given_fields
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -183,6 +184,10 @@ class Alternative:
     feasible: bool
     saving_share: float | None
 
+    def to_dict(self) -> Json:
+        """The fields by name. The design has only the fields that are not None."""
+        return vars(self) | {"design": given_fields(self.design)}
+
 
 @dataclass(frozen=True)
 class LimitCost(Alternative):
@@ -221,6 +226,10 @@ class OneYearDesign(UnseenYears):
     """
 
     design: Design[float]
+
+    def to_dict(self) -> Json:
+        """The fields by name. The design has only the fields that are not None."""
+        return vars(self) | {"design": given_fields(self.design)}
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,7 @@ def test_the_kernel_matches_the_scan_for_each_mix_of_features(mix, short_turns):
         np.testing.assert_allclose(found, expected, rtol=1e-5, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_the_kernel_matches_the_scan_through_outages_and_sampled_years(monkeypatch, short_turns):
     monkeypatch.setattr(gpu, "THREADS", 4096)  # the interpreter takes its time over each block
     scenario = village(EVERYTHING | OUTAGE | YEARS)

@@ -44,6 +44,7 @@ def test_one_two_and_four_devices_give_the_same_bits():
     assert python(SEARCH, "1") == python(SEARCH, "2") == python(SEARCH, "4")
 
 
+@pytest.mark.slow
 def test_the_cache_spares_tracing_heals_and_is_safe_to_lose(tmp_path):
     folder = tmp_path / "cache"
     asc, traced = python(CACHED, JAXGRID_CACHE_DIR=str(folder))

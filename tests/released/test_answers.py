@@ -16,6 +16,8 @@ SLOW |= {"size ras-ghareb", "compare", "sweep", "simulate with every feature"}
 
 def differences(old, new, path=""):
     if isinstance(old, dict):
+        if path.endswith(".design") and None in new.values():  # a program may take each for a number
+            yield path, old, new
         always_bound = {"binding"} if old.get("limit") == 0 else set()  # which was wrong
         for key in old.keys() - CHANGED - always_bound:
             yield from differences(old[key], new.get(key, "missing"), f"{path}.{key}")

@@ -41,6 +41,7 @@ def test_each_optimizer_gets_the_evaluations_of_the_hungriest(result):
     assert counts == {"de": (96, 12), MINE: (96, 4)}
 
 
+@pytest.mark.slow
 def test_a_seed_gives_what_size_gives_alone_or_among_many(result):
     alone = jaxgrid.size(easy(), seed=5, optimizer="de", population=8, iterations=12, refine=False)
     many = compare(

@@ -98,6 +98,7 @@ def test_searching_the_dispatch_reports_its_saving():
     assert following["saving_share"] > 0.005
 
 
+@pytest.mark.slow
 def test_adam_descends_and_is_scored_on_the_exact_model():
     result = jaxgrid.size(village(), optimizer="adam", population=8, iterations=40, refine=False)
     assert result.feasible
