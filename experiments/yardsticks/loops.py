@@ -93,14 +93,14 @@ def _scalar_years(warm_up: int, parameters: np.ndarray, series: np.ndarray, size
     return sums
 
 
-def c_loop(result: jaxgrid.Result, sizes: np.ndarray) -> Loop:
-    """The fastest of several builds of limit.c on this machine, timed in turns on the first of those sizes."""
+def c_loop(result: jaxgrid.Result, sizes: np.ndarray, quantile: float) -> Loop:
+    """Of several builds of limit.c, the fastest at that quantile of its times, taken in turns on the first sizes."""
     builds, source = [], str(Path(__file__).with_name("limit.c"))
     for chains, flags in product((2, 3, 4, 6, 8), ([], ["-fschedule-insns", "-fsched-pressure"])):
         with suppress(subprocess.CalledProcessError) if flags else nullcontext():  # only GCC has those flags
             builds.append(compiled_loop(result, ["cc", "-O3", "-march=native", f"-DCHAINS={chains}", *flags, source]))
-    trials = [[timeit.timeit(partial(build, sizes[:, : 4 * C_ROWS]), number=1) for build in builds] for _ in range(15)]
-    return builds[np.median(trials, axis=0).argmin()]
+    trials = [[timeit.timeit(partial(build, sizes[:, : 4 * C_ROWS]), number=1) for build in builds] for _ in range(25)]
+    return builds[np.quantile(trials, quantile, axis=0).argmin()]
 
 
 def compiled_loop(result: jaxgrid.Result, command: list[str]) -> Loop:
