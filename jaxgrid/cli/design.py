@@ -7,8 +7,9 @@ import typer
 import jaxgrid
 from jaxgrid.cli import common, drawing, terminal
 from jaxgrid.cli import options as flag
-from jaxgrid.cli.given_design import DesignFlags
+from jaxgrid.cli.given_design import DesignFlags, fixed_design
 from jaxgrid.errors import InputError
+from jaxgrid.vocabulary.components import SIZES
 
 
 def size(
@@ -32,6 +33,12 @@ def size(
     lifetime: flag.Lifetime = False,
     expansion: Annotated[
         bool, typer.Option("--expansion", help="As --lifetime, with one later expansion in a year that it chooses.")
+    ] = False,
+    strategies: Annotated[
+        bool, typer.Option("--strategies", help="Compare the best design of each dispatch strategy too.")
+    ] = False,
+    bound: Annotated[
+        bool, typer.Option("--bound", help="Report a cost that no design can go below, under any dispatch.")
     ] = False,
     optimizer: flag.OptimizerName = "apo",
     population: flag.Population = 50,
@@ -60,6 +67,8 @@ def size(
                 architectures=architectures,
                 lifetime=lifetime,
                 expansion=expansion,
+                strategies=strategies,
+                bound=bound,
                 progress=progress,
             )
         common.deliver(result, as_json, out, force, drawer)
@@ -90,6 +99,12 @@ def simulate(
     with drawing.helpers(out is not None) as drawer:
         opened = common.open_scenario(scenario, sets, weather, load, device)
         opened, design = DesignFlags(pv, wind, battery, generator, sizes, design_folder).applied(opened)
+        if (
+            design is None
+            and opened.settings.dispatch.strategy
+            and not any(map(SIZES.__contains__, opened.space.names))
+        ):
+            design = fixed_design(opened)
         if design is None and opened.space.names:
             raise InputError("there is no design. Give sizes such as --pv 100, or --design DIR, or run jaxgrid size.")
         common.check_out(out, force)

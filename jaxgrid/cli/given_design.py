@@ -1,14 +1,24 @@
 """The design that a command's flags give."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import jaxgrid
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.vocabulary.components import KINDS, SIZES
-from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, SETTINGS, Design, design_of, flat_values, scenario_key
+from jaxgrid.vocabulary.design import (
+    DISPATCH_SETTINGS,
+    SETTINGS,
+    STRATEGY_PREFIX,
+    Design,
+    design_of,
+    flat_values,
+    scenario_key,
+)
 
 if TYPE_CHECKING:
+    from jaxgrid.results.design import OneDesign
     from jaxgrid.scenario.scenario import Scenario
 
 
@@ -28,9 +38,10 @@ class DesignFlags(NamedTuple):
         sizes = self._sizes(scenario)
         if not sizes and self.folder is None:
             return scenario, None
-        space = scenario.space
-        fixed = {name: value for name, value in flat_values(space.fixed).items() if name not in space.names}
-        if self.folder is None:
+        stored = None if self.folder is None else _stored_result(self.folder)
+        scenario = scenario if stored is None else _with_strategy_of(stored, scenario)
+        fixed = flat_values(fixed_design(scenario))
+        if stored is None:
             tables = scenario.settings.components.items()
             owned = {
                 KINDS[name].size_name: table.owned_size
@@ -40,7 +51,7 @@ class DesignFlags(NamedTuple):
             values = owned | {name: value for name, value in fixed.items() if name in SIZES} | sizes
         else:
             by_set = {name: value for name, value in fixed.items() if scenario_key(name) in scenario.recipe.set_keys}
-            values = _load_following(scenario) | _stored_values(self.folder) | by_set | sizes
+            values = _load_following(scenario) | _stored_values(stored, scenario) | by_set | sizes
         if "inverter_kw" in values and not scenario.settings.inverter.is_rated:
             scenario = scenario.with_overrides({"inverter.size_kw": values["inverter_kw"]})
         return scenario, design_of(values)
@@ -54,6 +65,12 @@ class DesignFlags(NamedTuple):
                 raise InputError(f"--size {text}: {name} is given twice. Give each size once.")
             sizes[name] = size
         return sizes
+
+
+def fixed_design(scenario: "Scenario") -> Design[float]:
+    """The values that the scenario does not leave to a search."""
+    space = scenario.space
+    return design_of({name: value for name, value in flat_values(space.fixed).items() if name not in space.names})
 
 
 def _parsed_size(text: str, scenario: "Scenario") -> tuple[str, float]:
@@ -82,8 +99,7 @@ def _load_following(scenario: "Scenario") -> dict[str, float]:
     }
 
 
-def _stored_values(folder: Path) -> dict[str, float]:
-    """The design as it ran, with all that its own scenario gave it."""
+def _stored_result(folder: Path) -> "OneDesign":
     from jaxgrid.results.design import OneDesign
 
     result = jaxgrid.load_result(folder)
@@ -97,9 +113,32 @@ def _stored_values(folder: Path) -> dict[str, float]:
             f"--design {folder}: its dispatch is the strategy {strategy}, which only Python can give. "
             "Pass result.design and that strategy to jaxgrid.simulate, stress or sweep."
         )
+    return result
+
+
+def _with_strategy_of(result: "OneDesign", scenario: "Scenario") -> "Scenario":
+    """The scenario under the strategy that the design was made for, unless --set names another."""
+    own, stored = scenario.settings.dispatch, result.inputs.table("dispatch")
+    if "dispatch.strategy" in scenario.recipe.set_keys or stored.get("strategy") == own.strategy:
+        return scenario
+    keys = {f"dispatch.{key}": None for key in own.model_dump(exclude_none=True)}
+    keys |= {f"dispatch.{key}": stored.get(key) for key in ("strategy", "forecast", "generator_first")}
+    changed = scenario.with_overrides(
+        {key: value for key, value in keys.items() if key not in scenario.recipe.set_keys}
+    )
+    return replace(changed, recipe=replace(changed.recipe, set_keys=scenario.recipe.set_keys))
+
+
+def _stored_values(result: "OneDesign", scenario: "Scenario") -> dict[str, float]:
+    """The design as it ran, with all that its own scenario gave it. Under another strategy, its settings go."""
+    from jaxgrid.scenario.strategy import idle_settings
+
     inputs, values = result.inputs, flat_values(result.design)
     for name, value in flat_values(result.full_design).items():
         given = inputs.setting(scenario_key(name))
         if given is not None and not (name == "inverter_kw" and isinstance(given, list)):  # else it was the usual one
             values[name] = value
-    return values
+    if inputs.setting("dispatch.strategy") == scenario.settings.dispatch.strategy:
+        return values
+    idle = (*DISPATCH_SETTINGS, *idle_settings(scenario.system))
+    return {name: value for name, value in values.items() if name not in idle and not name.startswith(STRATEGY_PREFIX)}

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, lru_cache, partial
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -21,6 +21,9 @@ from jaxgrid.engine.chunks import even_width
 from jaxgrid.engine.layout import Batch, Folded, Packing, unpacked
 from jaxgrid.engine.machine import core_count
 from jaxgrid.engine.stages import in_stages
+
+Inputs = TypeVar("Inputs")
+Outputs = TypeVar("Outputs")
 
 COMPILER_OPTIONS: dict[str, Any] = {  # only an outermost jit accepts these
     "xla_cpu_prefer_vector_width": 512,
@@ -61,15 +64,15 @@ def fold_in_tiles(packing: Packing, batch: Batch) -> Folded:
     widest = TILE if arrays * batch.state.dtype.itemsize * TILE <= TILE_BYTES else TILE // 2
     width = max(even_width(-(-batch.lanes // VECTOR), widest // VECTOR) * VECTOR, NARROWEST)
     padded = batch.widened(batch.lanes + -batch.lanes % width)
-    return _as_one_kernel(partial(_fold_tiles, packing, width), padded).narrowed(batch.lanes)
+    return as_one_kernel(partial(_fold_tiles, packing, width), padded).narrowed(batch.lanes)
 
 
 def fold_one(packing: Packing, batch: Batch) -> Folded:
     """Fold a single row, in scalars."""
-    return _as_one_kernel(partial(_fold_tiles, packing, 1), batch)
+    return as_one_kernel(partial(_fold_tiles, packing, 1), batch)
 
 
-def _as_one_kernel(function: Callable[[Batch], Folded], batch: Batch) -> Folded:
+def as_one_kernel(function: Callable[[Inputs], Outputs], batch: Inputs) -> Outputs:
     """XLA would otherwise dispatch each operation of each step.
 
     It aborts if such a kernel has an unused argument, which an empty array, a constant or a series that the step does
@@ -78,7 +81,7 @@ def _as_one_kernel(function: Callable[[Batch], Folded], batch: Batch) -> Folded:
     """
 
     @jax.jit
-    def time_loop(batch: Batch) -> tuple[Folded, Array]:
+    def time_loop(batch: Inputs) -> tuple[Outputs, Array]:
         return function(batch), total(*(array[(0,) * array.ndim] for array in jax.tree.leaves(batch)))
 
     results = time_loop(lax.optimization_barrier(batch))

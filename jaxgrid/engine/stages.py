@@ -53,13 +53,13 @@ def in_stages(
         run = Run(program, arguments)
         run.keep(outputs_of(common), run.compute(common, outputs_of(common)))
         for stage in stages:
-            run.keep(stage.writes, _fused(run.compute(stage.equations, stage.writes)))
+            run.keep(stage.writes, fused(run.compute(stage.equations, stage.writes)))
         return run.results(len(arguments[list(is_by_lane).index(True)]))
 
     return advance
 
 
-def _fused(arrays: Sequence[Array]) -> Sequence[Array]:
+def fused(arrays: Sequence[Array]) -> Sequence[Array]:
     """The identity, written as one variadic reduce so that XLA computes all the arrays in a single loop.
 
     Left alone it gives each a loop of its own and repeats their common work in each. LLVM folds the reduce away.

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.inputs.feeds import TABLES, Feed, file_feed, reading_keys, series_feed, synthetic_feed
+from jaxgrid.inputs.forecast_feeds import FORECAST_SERIES, forecast_feeds
 from jaxgrid.inputs.grid_feeds import grid_feeds
 from jaxgrid.inputs.readers.physics import check_year
 from jaxgrid.inputs.readers.plausibility import check_peak, check_sun
@@ -46,6 +47,7 @@ def site_key(settings: Settings) -> Hashable:
         pv.output if pv else None,
         wind.output if wind else None,
         tuple(settings.grid.files.items()) if settings.grid else (),
+        tuple(settings.dispatch.forecast_files.items()),
     )
 
 
@@ -84,8 +86,8 @@ def _gather(settings: Settings, series: Mapping[str, ArrayLike], wind_at_m: floa
     weather, load, location = settings.weather, settings.load, settings.site
     zone = parse_zone(location.timezone) if location.timezone else None
     for name in series:
-        if name not in TABLES:
-            raise InputError(f"There is no series called {name}. {suggest(str(name), TABLES)}")
+        if name not in (*TABLES, *FORECAST_SERIES):
+            raise InputError(f"There is no series called {name}. {suggest(str(name), [*TABLES, *FORECAST_SERIES])}")
     feeds = []
     for name in filter(series.__contains__, TABLES):
         # A table's keys for times and units apply to a series, unless they are there for a file.
@@ -106,7 +108,7 @@ def _gather(settings: Settings, series: Mapping[str, ArrayLike], wind_at_m: floa
     place = locate(location, feeds)
     if not weather.file and (made := synthetic_weather(weather, place.latitude, place.solar_lead_h(None) or 0.0)):
         feeds += _without_held(synthetic_feed(made, weather, Log("synthetic weather", "weather")), feeds)
-    return feeds, place
+    return feeds + forecast_feeds(settings.dispatch, series, zone), place
 
 
 def _without_held(feed: Feed, others: list[Feed]) -> list[Feed]:

@@ -12,10 +12,11 @@ import numpy as np
 from pydantic import ValidationError
 
 from jaxgrid.errors import InputError, suggest
+from jaxgrid.inputs.schema.dispatch import Forecasts, LoadForecast
 from jaxgrid.inputs.schema.grid import OutageFile, PriceFile, Schedule, TariffSeason
 from jaxgrid.inputs.schema.keys import all_keys, listed_key
 from jaxgrid.inputs.schema.settings import Settings
-from jaxgrid.inputs.schema.sources import Season
+from jaxgrid.inputs.schema.sources import Output, Season
 from jaxgrid.inputs.tables.text import read_text
 from jaxgrid.vocabulary.nesting import MOST_DEPTH, nesting_fault
 
@@ -174,6 +175,9 @@ def _nearest_key(key: str) -> str:
         forms = (OutageFile,) if "outage" in table else (Schedule, PriceFile)
         known = [own for form in forms for own in form.model_fields]
         return "Give either a file or prices by day, not both." if name in known else suggest(name, known)
+    if table.startswith("dispatch.forecast"):
+        owners = {"dispatch.forecast": Forecasts, "dispatch.forecast.load": LoadForecast}
+        return suggest(name, owners.get(table, Output).model_fields)
     if table.startswith("grid."):
         return suggest(name, TariffSeason.model_fields)
     if listed_key(key) != key:

@@ -54,15 +54,19 @@ def reading_keys(source: Source, *leave_out: str) -> str:
 
 
 def file_feed(
-    source: Weather | OneSeries, series: str, site_zone: tzinfo | None, wind_at_m: float = USUAL_WIND_HEIGHT_M
+    source: Weather | OneSeries,
+    series: str,
+    site_zone: tzinfo | None,
+    wind_at_m: float = USUAL_WIND_HEIGHT_M,
+    table: str = "",
 ) -> Feed:
-    """`series` is "weather", or the one series that the file is to give."""
+    """`series` is "weather", or the one series that the file is to give. `table` has its keys, if not the usual."""
     file = source.file or ""
     data = read_bytes(_path(file))
     digest = hashlib.sha256(data).hexdigest()
-    key = (digest, series, reading_keys(source, "year"), str(site_zone), wind_at_m)
+    key = (digest, series, reading_keys(source, "year"), str(site_zone), wind_at_m, table)
     if (found := _cache.get(key)) is None:
-        log = Log(Path(file).name, (TABLES | _GRID_TABLES).get(series, series))
+        log = Log(Path(file).name, table or (TABLES | _GRID_TABLES).get(series, series))
         record = read_record(data, source, series, log, wind_at_m)
         assumed = "load_kw" in record.source["assumed_units"]
         line = screened(build_timeline(record, source, site_zone), assumed, record.log)
@@ -78,9 +82,9 @@ def file_feed(
     return Feed(*found, source.year)
 
 
-def series_feed(name: str, series: Any, source: Source, site_zone: tzinfo | None) -> Feed:
+def series_feed(name: str, series: Any, source: Source, site_zone: tzinfo | None, called: str = "") -> Feed:
     """A pandas or NumPy series, in the unit that its name says unless the table's key gives another."""
-    log = Log(f"series {name}", TABLES[name])
+    log = Log(f"series {called or name}", TABLES[name])
     values = _as_floats(series, log)
     key = f"{WEATHER_KEYS[name]}_unit" if name in WEATHER_KEYS else "unit"
     usual = "kWh" if getattr(source, "cumulative", None) else ""

@@ -48,6 +48,9 @@ class Site:
     price_per_kwh: np.ndarray | None = None  # this and the next two are there only where a file gives the grid's key
     sell_price_per_kwh: np.ndarray | None = None
     outage_hours: np.ndarray | None = None  # the share of each step in which the grid is down
+    load_forecast_kw: np.ndarray | None = None  # this and the next two are the user's own, for look-ahead
+    pv_forecast: np.ndarray | None = None
+    wind_forecast: np.ndarray | None = None
     weekdays: np.ndarray | None = None  # of each day, from 0 for Monday, where the load is dated
     latitude: float | None = None
     synthetic: tuple[str, ...] = ()  # of "weather" and "load", those that were generated

@@ -7,11 +7,13 @@ from jax import Array, lax
 
 from jaxgrid.engine.chunks import map_in_chunks
 from jaxgrid.model.conditions import Conditions, conditions
+from jaxgrid.model.foresight.rounds import WORK, foreseen_totals
 from jaxgrid.model.life import SCOUTED_YEARS, live
-from jaxgrid.model.metrics import COUNTED, measure_year, with_survival
+from jaxgrid.model.metrics import COUNTED, measure_year, summarize, with_survival
 from jaxgrid.model.plant import spelt_out
 from jaxgrid.model.sampling import other_year, sizing_numbers
 from jaxgrid.model.system import System, Years
+from jaxgrid.model.year import Totals, sum_year
 from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import Metrics
 
@@ -22,7 +24,12 @@ def measure(system: System, design: Design, year: Conditions | None = None) -> M
     year = conditions(system) if year is None else year
     if system.ageing is not None:
         return with_goal(system, design, live(system, system.ageing, design, year).metrics)
-    return with_goal(system, design, beyond_the_year(system, design, year, measure_year(system, design, year)))
+    metrics = summarize(system, design, year, yearly_totals(system, design, year))
+    return with_goal(system, design, beyond_the_year(system, design, year, metrics))
+
+
+def yearly_totals(system: System, design: Design, year: Conditions) -> Totals:
+    return (foreseen_totals if system.has_foresight else sum_year)(system, design, year)
 
 
 def beyond_the_year(system: System, design: Design, year: Conditions, metrics: Metrics) -> Metrics:
@@ -43,6 +50,8 @@ def years_measured(system: System) -> int:
 
 def years_of_work(system: System) -> float:
     """Roughly what `measure` costs, in hourly years of dispatch."""
+    if system.has_foresight:
+        return WORK / system.step_hours
     outages = len(system.outage.steps) * (len(system.ageing.years) if system.ageing else 1) if system.outage else 0
     return years_measured(system) * (1 + system.has_hydrogen) / system.step_hours + outages
 

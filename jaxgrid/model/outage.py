@@ -20,6 +20,7 @@ from jaxgrid.vocabulary.design import Design, with_values
 
 DESIGNS_AT_ONCE = 64  # each holds several arrays as long as the year
 STEPS_AT_ONCE = 2**21  # over the outages that run side by side, since each has its own copy of the series
+USUAL_SERIES = 6  # a plant that reads several times as many has fewer side by side
 
 
 class Rides(NamedTuple):
@@ -41,7 +42,10 @@ def ride_out(system: System, outage: Outage, design: Design, year: Conditions) -
         system = system._replace(flexible_load=replace(flexible, daily_kwh=outage.critical_share * flexible.daily_kwh))
     plant, steps = build_plant(system, left), len(outage.steps)
     up_share = {name: outage.left[name] for name in (*plant.gensets, "grid") if name in plant.parts}
-    critical = series_for(system, plant, year._replace(load_kw=outage.critical_share * year.load_kw))
+    critical = year._replace(load_kw=outage.critical_share * year.load_kw)
+    if year.foretold and "load" in year.foretold:
+        critical = critical._replace(foretold=year.foretold | {"load": outage.critical_share * year.foretold["load"]})
+    critical = series_for(system, plant, critical)
     wrapped = jax.tree.map(lambda series: jnp.concatenate([series, series[:steps]]), critical)
 
     def ride(start: tuple[Array, State]) -> Rides:
@@ -54,7 +58,8 @@ def ride_out(system: System, outage: Outage, design: Design, year: Conditions) -
         (_, unmet_kw), survived, _ = fold(_endure, (plant, up_share), (first, 0.0), during)
         return Rides(state.get("battery", jnp.zeros(())), survived, unmet_kw)
 
-    return map_in_chunks(ride, (jnp.arange(HOURS_PER_YEAR), before), max(STEPS_AT_ONCE // steps, 1))
+    widest = STEPS_AT_ONCE // steps // max(len(jax.tree.leaves(critical)) // USUAL_SERIES, 1)
+    return map_in_chunks(ride, (jnp.arange(HOURS_PER_YEAR), before), max(widest, 1))
 
 
 def _endure(

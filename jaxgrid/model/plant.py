@@ -17,7 +17,10 @@ from jaxgrid.model.components.inverter import Converter
 from jaxgrid.model.conditions import Conditions
 from jaxgrid.model.fleet import Fleet, build_fleet
 from jaxgrid.model.strategies.base import Controller
-from jaxgrid.model.strategies.grid_rule import GridRule, grid_rule, grid_settings
+from jaxgrid.model.strategies.forecast import coming
+from jaxgrid.model.strategies.grid_rule import Importer, grid_rule, grid_settings
+from jaxgrid.model.strategies.look_ahead import GridAhead, LookAhead
+from jaxgrid.model.strategies.schedule import Schedule
 from jaxgrid.model.strategies.set_points import dispatch_settings, load_following, set_points
 from jaxgrid.model.system import OperatingReserve, System
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
@@ -34,7 +37,7 @@ class Plant:
     controller: Controller
     operating_reserve: OperatingReserve | None
     fleet: Fleet | None  # where there are several generators
-    grid_rule: GridRule | None
+    grid_rule: Importer | None
     load_growth: Array | None
     is_ac_coupled: bool = structural(False)
 
@@ -70,16 +73,27 @@ def build_plant(system: System, design: Design) -> Plant:
     parts: dict[str, Any] = {component.name: component.part(system, design, size) for component, size in components}
     parts |= {fixture.name: fixture.part(system) for fixture in system.fixtures}
     generators = [(component, size) for component, size in components if isinstance(component, Generator)]
-    controller = set_points(system, design) if system.strategy is None else system.strategy.set_by(design)
+    controller, importer = _rules(system, design, parts)
     return Plant(
         parts,
         controller,
         system.operating_reserve,
         fleet=build_fleet(system, generators) if len(generators) > 1 else None,
-        grid_rule=grid_rule(system, design, controller.kept_kwh) if system.grid else None,
+        grid_rule=importer if system.grid else None,
         load_growth=system.load_growth,
         is_ac_coupled=system.is_ac_coupled,
     )
+
+
+def _rules(system: System, design: Design, parts: dict[str, Any]) -> tuple[Controller, Importer]:
+    """For the generators, and for the grid."""
+    controller = set_points(system, design) if system.strategy is None else system.strategy.set_by(design)
+    if isinstance(controller, Schedule):
+        return controller, controller
+    rule = grid_rule(system, design, controller.kept_kwh)
+    if isinstance(controller, LookAhead):
+        return controller.fitted(parts), GridAhead.of(rule, controller.settings, parts)
+    return controller, rule
 
 
 def first_state(system: System, design: Design, plant: Plant, *, is_recorded: bool) -> State:
@@ -92,11 +106,16 @@ def first_state(system: System, design: Design, plant: Plant, *, is_recorded: bo
 def series_for(system: System, plant: Plant, year: Conditions) -> Conditions:
     """The year with only the series that this plant reads."""
     steps = len(year.load_kw)  # NumPy divides by it, so that each whole hour is exact in float32 too
-    return year._replace(
+    year = year._replace(
         per_kw={name: series for name, series in year.per_kw.items() if name in plant.parts},
         up_share={name: series for name, series in year.up_share.items() if name in plant.parts},
         hour=jnp.asarray(np.arange(steps) * HOURS_PER_YEAR / steps) if plant.controller.reads_clock else None,
     )
+    if system.forecast is not None and system.strategy is not None and plant.bank is not None:
+        year = year._replace(
+            coming=coming(system, system.forecast, year, list(plant.gensets), set(system.strategy.settings))
+        )
+    return year._replace(foretold=None)
 
 
 def spelt_out(system: System, design: Design) -> Design:

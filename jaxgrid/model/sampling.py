@@ -72,8 +72,10 @@ def _sampled_year(system: System, sampling: Sampling, key: Array) -> tuple[Syste
     # Whole days move together, so each keeps its sun, wind and temperature. The load keeps its calendar.
     days = _source_days(sampling, shifts, yearly[4])
     load_kw *= (load * _factor(sampling.load_noise, daily))[:, None]
-    per_kw = jax.tree.map(lambda series: series.reshape(DAYS_PER_YEAR, -1)[days].ravel(), per_kw)
-    return _with_dearer_fuel(system, fuel), own._replace(load_kw=load_kw.ravel(), per_kw=per_kw)
+    weather = per_kw, {name: series for name, series in (own.foretold or {}).items() if name in per_kw}
+    per_kw, moved = jax.tree.map(lambda series: series.reshape(DAYS_PER_YEAR, -1)[days].ravel(), weather)
+    foretold = own.foretold and own.foretold | moved  # a day keeps its forecast, which knows nothing of the factors
+    return _with_dearer_fuel(system, fuel), own._replace(load_kw=load_kw.ravel(), per_kw=per_kw, foretold=foretold)
 
 
 def _with_dearer_fuel(system: System, factor: Array) -> System:

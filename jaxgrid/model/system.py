@@ -17,9 +17,10 @@ from jaxgrid.model.components.grid import Grid
 from jaxgrid.model.components.inverter import Inverter
 from jaxgrid.model.goal import Goal
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
+from jaxgrid.vocabulary.strategies import FORESIGHT
 
 if TYPE_CHECKING:
-    from jaxgrid.model.strategies.custom import CustomController
+    from jaxgrid.model.strategies.base import NamedController
 
 SMOOTHING: Any = 0.2  # of the peak load, and of a life; ramps a tenth as wide gave gradients of the wrong sign
 
@@ -33,6 +34,9 @@ class Series(NamedTuple):
     wind_m_s: Array | None = None
     pv_output: Array | None = None
     wind_output: Array | None = None
+    load_forecast_kw: Array | None = None
+    pv_forecast: Array | None = None
+    wind_forecast: Array | None = None
 
 
 class Load(NamedTuple):
@@ -58,6 +62,13 @@ class GridDispatch(NamedTuple):
     backup_soc: Array | None = None
     generator_above_price: Array | None = None
     generator_above_kw: Array | None = None
+
+
+class Forecast(NamedTuple):
+    """What look-ahead knows beside the past."""
+
+    is_perfect: Array | None  # 1 where it is
+    is_announced_up: Array | None  # at each step, the grid apart from the outages that come without warning
 
 
 class OperatingReserve(NamedTuple):
@@ -162,7 +173,7 @@ class System(NamedTuple):
     smoothing: Array | None = None  # width of the ramps that stand in for on/off steps, for gradients
     outage: Outage | None = None  # the one that `limits.min_survival` is about
     years: Years | None = None  # those that `limits.min_share_of_years` is about
-    strategy: "CustomController | None" = None  # in place of `dispatch`
+    strategy: "NamedController | None" = None  # in place of `dispatch`
     goal: Goal | None = None
     grid: Grid | None = None
     flexible_load: FlexibleLoad | None = None
@@ -171,6 +182,7 @@ class System(NamedTuple):
     ageing: Ageing | None = None  # with it, a design is measured over all the project's years
     load_growth: Array | None = None  # in one of those years, its load over the first year's
     finance: Finance | None = None
+    forecast: Forecast | None = None
 
     def component(self, name: str) -> Any:
         return next(component for component in self.components if component.name == name)
@@ -194,6 +206,10 @@ class System(NamedTuple):
     @property
     def fixtures(self) -> list[Grid | FlexibleLoad]:
         return [fixture for fixture in (self.grid, self.flexible_load) if fixture is not None]
+
+    @property
+    def has_foresight(self) -> bool:
+        return self.strategy is not None and self.strategy.label == FORESIGHT
 
     @property
     def has_hydrogen(self) -> bool:

@@ -48,4 +48,4 @@ def given_plant(system: System, sizes: Mapping[str, float], *, has_grid: bool) -
 
 
 def _alone(system: System) -> System:
-    return system._replace(outage=None, years=None, strategy=None, goal=None)
+    return system._replace(outage=None, years=None, strategy=None, forecast=None, goal=None)

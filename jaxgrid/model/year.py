@@ -14,6 +14,7 @@ from jaxgrid.model.cycles import CycleMeter
 from jaxgrid.model.plant import Plant, State, build_plant, first_state, series_for
 from jaxgrid.model.step import Flows, step
 from jaxgrid.model.system import System
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 from jaxgrid.vocabulary.design import Design
 
 WARM_UP_HOURS = 14 * 24
@@ -50,29 +51,35 @@ def trace_year(system: System, design: Design, year: Conditions) -> Trace:
     return Trace(_totals(system, passed), passed.states, flows, passed.state)
 
 
-def _run(
-    system: System, design: Design, plant: Plant, year: Conditions, meter: CycleMeter | None, *, record: bool
-) -> Passed:
+def warm_up_steps(system: System) -> int:
     """A warm start first runs the year's last days uncounted, so that a large battery brings no free energy.
 
     Hydrogen is kept from season to season, so there it runs a whole year, from an empty tank.
     """
+    if system.battery.initial_soc is not None:
+        return 0
+    return round((HOURS_PER_YEAR if system.has_hydrogen else WARM_UP_HOURS) / system.step_hours)
+
+
+def _run(
+    system: System, design: Design, plant: Plant, year: Conditions, meter: CycleMeter | None, *, record: bool
+) -> Passed:
     state, is_warm = first_state(system, design, plant, is_recorded=record), system.battery.initial_soc is None
-    warm_up = (len(year.load_kw) if system.has_hydrogen else round(WARM_UP_HOURS / system.step_hours)) * is_warm
+    warm_up = warm_up_steps(system)
     if not jax.tree.leaves(state):  # the loop must carry something
         state, warm_up = state | {"nothing": jnp.zeros(())}, 0
     if "hydrogen_tank" in state and not is_warm:
-        state["hydrogen_tank"] = fold(_gain, (plant, None), state, year).state["hydrogen_tank"]
+        state["hydrogen_tank"] = fold(gains_of_step, (plant, None), state, year).state["hydrogen_tank"]
     if meter is not None:
         state["meter"] = (state["battery"],) * len(meter.weights)
-    return fold(_gain, (plant, meter), state, year, warm_up=warm_up, record=record)
+    return fold(gains_of_step, (plant, meter), state, year, warm_up=warm_up, record=record)
 
 
 def _totals(system: System, passed: Passed) -> Totals:
     return jax.tree.map(lambda rates: rates * system.step_hours, passed.sums)
 
 
-def _gain(constants: tuple[Plant, CycleMeter | None], state: State, now: Conditions) -> tuple[State, Totals]:
+def gains_of_step(constants: tuple[Plant, CycleMeter | None], state: State, now: Conditions) -> tuple[State, Totals]:
     plant, meter = constants
     after, flows = step(plant, state, now)
     parts = {name: part.gains(state[name], flows.parts.get(name)) for name, part in plant.parts.items()}

@@ -11,9 +11,11 @@ from jaxgrid.results.search import (
     Alternative,
     Architecture,
     LimitCost,
+    LowerBound,
     OneYearDesign,
     RobustCheck,
     SearchRecord,
+    StrategyRow,
     UnseenYears,
 )
 from jaxgrid.results.stress import OutageSummary, StressResult
@@ -41,6 +43,7 @@ __all__ = [
     "LimitChance",
     "LimitCheck",
     "LimitCost",
+    "LowerBound",
     "NearestDesign",
     "OneYearDesign",
     "OptimizerFigures",
@@ -56,6 +59,7 @@ __all__ = [
     "SiteTotals",
     "SobolIndices",
     "Spread",
+    "StrategyRow",
     "StressResult",
     "SweepResult",
     "SweepRow",

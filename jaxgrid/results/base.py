@@ -30,6 +30,7 @@ from jaxgrid.results.storage.migrations import FORMAT_VERSION
 from jaxgrid.vocabulary.components import SIZES, Kind
 from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design, flat_values, scenario_key
 from jaxgrid.vocabulary.metrics import Metrics
+from jaxgrid.vocabulary.strategies import FORESIGHT
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,7 +112,7 @@ class Result:
 
         Returns:
             By their columns' names: the sizes of `chosen_components`, in kW or kWh, then the dispatch settings that
-            were searched or given with the design, and the settings of your own strategy.
+            were searched or given with the design, and the settings of look-ahead or your own strategy.
         """
         inputs, given, values = self.inputs, self._given_names(), flat_values(design)
         sizes = {kind.size_name: values[kind.size_name] for kind in self.chosen_components if kind.size_name in values}
@@ -185,6 +186,8 @@ class Result:
         is_unrefined = self.options.get("effort", "") is None and not self.summary.get("held")
         cautions = {
             "search": "not refined" * is_unrefined,
+            "foresight": "a yardstick that no real controller reaches"
+            * (self.inputs.setting("dispatch.strategy") == FORESIGHT),
             "your own": shortened(
                 ", ".join(filter(None, [custom.objective, *custom.constraints, custom.strategy])), 160
             ),

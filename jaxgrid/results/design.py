@@ -13,8 +13,10 @@ from jaxgrid.results.search import (
     Alternative,
     Architecture,
     LimitCost,
+    LowerBound,
     RobustCheck,
     SearchRecord,
+    StrategyRow,
 )
 from jaxgrid.results.storage.folder import WORKBOOK, Writer
 from jaxgrid.results.storage.workbook import write_workbook
@@ -233,6 +235,16 @@ class DesignResult(OneDesign):
     def architectures(self) -> list[Architecture]:
         """With `architectures`, the best design for each mix of components, from the best to the worst."""
         return parsed(list[Architecture], self.summary.get("architectures", []))
+
+    @property
+    def strategies(self) -> list[StrategyRow]:
+        """With `strategies`, the best design under each dispatch strategy."""
+        return parsed(list[StrategyRow], self.summary.get("strategies", []))
+
+    @property
+    def bound(self) -> LowerBound | None:
+        """With `bound`, the objective that no design can go below."""
+        return parsed_or_none(LowerBound, self.summary.get("bound"))
 
     @property
     def search(self) -> SearchRecord | None:

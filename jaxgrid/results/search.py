@@ -144,3 +144,45 @@ class RobustCheck(UnseenYears):
     one_year: OneYearDesign
     extra_cost: float
     extra_cost_share: float | None
+
+
+@dataclass(frozen=True)
+class StrategyRow:
+    """The best design that was found under one dispatch strategy.
+
+    Attributes:
+        strategy: Its name, as `dispatch.strategy` takes it.
+        obstacle: Why the scenario cannot be run by it, or None. Where there is one, all the rest are None.
+        design: That design, with the strategy's settings.
+        metrics: Its figures in the scenario's own year.
+        feasible: Whether it meets the limits in that year. If not, the design is only the nearest.
+        saving_share: The share of load following's objective that it saves, or None unless both are feasible.
+        unseen: How it fares in sampled years that no search saw. It is None for foresight, which nothing can run.
+    """
+
+    strategy: str
+    obstacle: str | None
+    design: Design[float] | None = None
+    metrics: Metrics[FloatOrNan] | None = None
+    feasible: bool | None = None
+    saving_share: float | None = None
+    unseen: UnseenYears | None = None
+
+    def to_dict(self) -> Json:
+        """The fields by name. The design has only the fields that are not None."""
+        return vars(self) | {"design": self.design and given_fields(self.design)}
+
+
+@dataclass(frozen=True)
+class LowerBound:
+    """What a linear programme proves about every design within the scenario's ranges, under any dispatch.
+
+    Attributes:
+        objective: No design that meets the limits has a lower one. It is None if no design can meet them at all.
+        gap_share: How far that is below the answer's objective, as a share of it, or None if the answer is infeasible.
+        left_out: The limits and constraints that the programme ignores. The bound holds with them, but is further off.
+    """
+
+    objective: float | None
+    gap_share: float | None
+    left_out: list[str]

@@ -9,15 +9,19 @@ from jax import Array
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.schema.keys import nearest_numeric_key, number_kind
 from jaxgrid.model.components.base import Component
+from jaxgrid.model.strategies.look_ahead import LookAhead
 from jaxgrid.model.system import Load, OperatingReserve, Sampling, System
 from jaxgrid.scenario.components import field_keys, price_keys
+from jaxgrid.scenario.strategy import idle_settings, strategy_words
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 from jaxgrid.vocabulary.components import FIXTURES, KINDS, SOURCES, table_of
-from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, GRID_SETTINGS
+from jaxgrid.vocabulary.design import GRID_SETTINGS
+from jaxgrid.vocabulary.strategies import LOOK_AHEAD_SETTINGS
 
 PLAIN_TABLES = ("economics", "objective", "limits", "dispatch", "operating_reserve", "outage", "ageing")
 # Outside stress, these tables are used only by these limits.
 NEEDED_LIMITS = {"outage": "min_survival", "uncertainty": "min_share_of_years"}
+BEYOND_FORESIGHT = ("start_cost", "min_run_hours", "demand_charge_per_kw_month", "max_capacity_shortage")
 YEAR_KEYS = {"generator_availability": "availability", "repair_hours": "repair_hours"}
 
 
@@ -46,8 +50,12 @@ def _changes(system: System, key: str, value: Array) -> Iterator[System]:
     table, _, name = key.partition(".")
     if key == "weather.wind_scale" and system.series.wind_output is not None:
         raise InputError(f"parameters: {key} scales wind speed, but the turbines' output is a given series.")
-    if table == "dispatch" and system.strategy is not None and name not in BATTERY_GRID_SETTINGS:
-        raise InputError(f"parameters: {key} has no effect on your own strategy. Give its settings in the design.")
+    if table == "dispatch" and name in idle_settings(system):
+        raise InputError(f"parameters: {key} has no effect on {strategy_words(system)}. Leave it out.")
+    if system.has_foresight and (table == "operating_reserve" or key.rpartition(".")[2] in BEYOND_FORESIGHT):
+        raise InputError(f'parameters: dispatch.strategy = "foresight" cannot cover {key}. Leave it out.')
+    if table == "dispatch" and isinstance(ahead := system.strategy, LookAhead) and name in ahead.settings:
+        yield system._replace(strategy=LookAhead(ahead.settings | {name: value}))
     if key.endswith(".units") and len(system.generators) > 1:
         raise InputError(f"parameters: {key} shapes the choice among several generators. Use with_overrides.")
     if key.endswith(".age_years") and any(
@@ -110,6 +118,8 @@ def _refusal(key: str) -> str:
         return f"{key} is not a scenario key that holds a number. {nearest_numeric_key(key)}"
     if table in KINDS and key == KINDS[table].size_key:
         return f"{key} is a size. Give it in the design, as {KINDS[table].size_name}."
+    if table == "dispatch" and name in LOOK_AHEAD_SETTINGS:
+        return f'{key} has no effect here. It needs dispatch.strategy = "look_ahead", and a plant that it acts on.'
     if table == "ageing":
         return f"{key} is not a number of this model: it needs economics.lifetime."
     if table == "limits" and name in NEEDED_LIMITS.values():

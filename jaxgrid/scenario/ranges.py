@@ -8,19 +8,26 @@ from jaxgrid.inputs.schema.components.base import Demand
 from jaxgrid.inputs.schema.fields import span
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.model.system import System
+from jaxgrid.scenario.strategy import look_ahead_spans
 from jaxgrid.vocabulary.components import KINDS
-from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, SETTINGS
+from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, GRID_SETTINGS, SETTINGS, STRATEGY_PREFIX
+from jaxgrid.vocabulary.strategies import FORESIGHT, LOOK_AHEAD
 
 Ranges = dict[str, tuple[float, float]]
 
 RARE = 0.01  # of the year
+SEARCHED_UNDER: dict[str, tuple[str, ...]] = {
+    "cycle_charging": ("stop_soc",),
+    "set_points": SETTINGS,
+    LOOK_AHEAD: GRID_SETTINGS,
+}
 
 
 def ranges(settings: Settings, system: System) -> Ranges:
     """By design field, for the components that it has. Without a size, they follow from the load.
 
     A battery beside a grid is worth little unless it is run to suit the tariff. So where any size is searched, so are
-    those of its settings that the scenario leaves unset.
+    those of its settings that the scenario leaves unset. A strategy that is named has its unset settings searched too.
     """
     found, demand = {}, _demand(settings, system)
     for name, table in settings.components.items():
@@ -29,8 +36,19 @@ def ranges(settings: Settings, system: System) -> Ranges:
         elif (top := table.default_top(demand)) is not None:
             top = max(top, 2 * (table.size_step or 0), 2 * table.owned_size)
             found[KINDS[name].size_name] = (table.owned_size, _rounded_up(top))
-    if any(low < high for low, high in found.values()) and found.get("battery_kwh", (0, 0))[1]:
-        found |= {name: ends for name, ends in whole_ranges(settings, system).items() if name in BATTERY_GRID_SETTINGS}
+    whole, strategy = whole_ranges(settings, system), settings.dispatch.strategy
+    searched = SEARCHED_UNDER.get(strategy or "", ())
+    if (
+        any(low < high for low, high in found.values())
+        and found.get("battery_kwh", (0, 0))[1]
+        and strategy != FORESIGHT
+    ):
+        searched += BATTERY_GRID_SETTINGS
+    found |= {name: ends for name, ends in whole.items() if name in searched}
+    if strategy == LOOK_AHEAD:
+        found |= {STRATEGY_PREFIX + name: ends for name, ends in look_ahead_spans(settings).items()}
+    if strategy == "cycle_charging":
+        found["charge_fraction"] = (1.0, 1.0)
     dispatch = {name: getattr(settings.dispatch, name) for name in SETTINGS}
     return found | {name: span(value) for name, value in dispatch.items() if value is not None}
 

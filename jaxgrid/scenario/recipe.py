@@ -7,10 +7,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from jaxgrid.inputs.document import Document, example_names, overridden, validated
+from jaxgrid.inputs.forecast_feeds import FORECAST_SERIES
 from jaxgrid.inputs.remarks import restated
 from jaxgrid.inputs.schema.components import TABLES
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.site import Site
+from jaxgrid.vocabulary.strategies import LOOK_AHEAD
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,9 @@ class Recipe:
             for key in ("stop_soc", "charge_fraction", "generator_first"):
                 if getattr(settings.dispatch, key):
                     yield f"dispatch.{key} acts only while the grid is down, and this grid has no outages."
+        if settings.dispatch.strategy != LOOK_AHEAD or settings.dispatch.forecast == "perfect":
+            for name in filter((self.series or {}).__contains__, FORECAST_SERIES):
+                yield f'The series {name} has no effect. Only look-ahead reads it, and not with forecast = "perfect".'
         if written is None and self.has_own_weather and settings.pv is None and "pv" not in self.set_keys:
             yield "The weather holds no irradiance that was recognised, so PV is left out."
         if (settings.weather.file or "").startswith("pvlib:") and self.origin not in example_names():

@@ -90,7 +90,7 @@ class Scenario:
     @cached_property
     def system(self) -> System:
         system = build_system(self.settings, self.site, self.doubt)
-        return system._replace(strategy=self.custom.controller, goal=self.custom.goal)
+        return system._replace(strategy=self.custom.controller or system.strategy, goal=self.custom.goal)
 
     @cached_property
     def space(self) -> Space:

@@ -22,7 +22,6 @@ from jaxgrid.vocabulary.design import (
     DISPATCH_SETTINGS,
     EXPANSION_PREFIX,
     EXPANSION_YEAR,
-    GRID_SETTINGS,
     Design,
     design_of,
     flat_values,
@@ -104,7 +103,8 @@ def _expansion_axes(axes: dict[str, Axis], years: int) -> dict[str, Axis]:
 
 
 def _decimals(name: str, low: float, high: float) -> Axis:
-    power = math.floor(math.log10(max(high, -low))) + 1 - (SETTING_DIGITS if name in GRID_SETTINGS else DIGITS)
+    is_setting = scenario_key(name).startswith("dispatch.")
+    power = math.floor(math.log10(max(high, -low))) + 1 - (SETTING_DIGITS if is_setting else DIGITS)
     grain = Fraction(10) ** (-SETTING_DIGITS if name in (*DISPATCH_SETTINGS, "backup_soc") else power)
     first, last = math.floor(low / grain + 1e-6), math.ceil(high / grain - 1e-6)
     return Axis(low, high, *grain.as_integer_ratio(), first, last - first)

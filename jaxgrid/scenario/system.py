@@ -13,6 +13,7 @@ from jaxgrid.inputs.site import Site
 from jaxgrid.model import system as model
 from jaxgrid.scenario.components import build_components, build_fixture
 from jaxgrid.scenario.grid import grid_series
+from jaxgrid.scenario.strategy import with_strategy
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 from jaxgrid.vocabulary.components import is_generator
 from jaxgrid.vocabulary.metrics import OPEN_LIMITS
@@ -56,7 +57,7 @@ def build_system(settings: schema.Settings, site: Site, doubt: float = DOUBT) ->
         if isinstance(years.source, model.Sampling):
             years = years._replace(assured_share=_assured_share(settings, len(yearly_limits(system))))
         system = system._replace(years=years)
-    return system
+    return with_strategy(system, settings)
 
 
 def build_outage(settings: schema.Settings, hours: int) -> model.Outage:

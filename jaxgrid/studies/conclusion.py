@@ -33,4 +33,9 @@ def new_result(
             f"ageing.load_growth is {growth:g}, but only the first year's load was used here. To allow for the growth, "
             "add --lifetime to size or simulate, or set economics.lifetime = true in any study."
         )
+    if scenario.system.has_foresight:
+        labelled["warnings"].append(
+            "These figures are for foresight, which knows the whole year beforehand. It is a yardstick that no real "
+            "controller reaches, so a real plant of these sizes will cost more and may not meet the limits."
+        )
     return kind(study, json_ready(labelled), json_ready(describe(scenario, year)), json_ready(options), tables)

@@ -11,13 +11,14 @@ from jaxgrid.errors import InputError
 from jaxgrid.inputs.schema.fields import LARGEST
 from jaxgrid.model.system import System
 from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.strategy import idle_settings
 from jaxgrid.vocabulary.components import SIZES
 from jaxgrid.vocabulary.design import (
-    BATTERY_GRID_SETTINGS,
     EXPANSION_PREFIX,
     EXPANSION_YEAR,
     GRID_SETTINGS,
     SETTINGS,
+    STRATEGY_PREFIX,
     Design,
     design_of,
     flat_values,
@@ -73,11 +74,14 @@ def check_form(system: System, design: Design) -> None:
         _check_expansion(system, design)
     if system.strategy is None:
         if design.strategy_settings:
-            raise InputError("design: it has strategy_settings, but there is no strategy. Give that as strategy=...")
+            raise InputError(
+                "design: it has strategy_settings, but there is no strategy. "
+                'Set dispatch.strategy = "look_ahead", or give your own as strategy=...'
+            )
         return
     system.strategy.set_by(design)
-    if idle := [name for name in given if name not in BATTERY_GRID_SETTINGS]:
-        raise InputError(f"design: {idle[0]} has no effect on {system.strategy.code.label}. Leave it as None.")
+    if idle := [name for name in given if name in idle_settings(system)]:
+        raise InputError(f"design: {idle[0]} has no effect on {system.strategy.label}. Leave it as None.")
 
 
 def _check_expansion(system: System, design: Design) -> None:
@@ -120,6 +124,10 @@ def _checked_values(system: System, name: str, given: object) -> np.ndarray:
         kind, low = "a size", 0.0
     elif name in SETTINGS and not name.endswith("_price"):
         kind, low, top = "a fraction", 0.0, float(system.battery.max_soc) if name.endswith("_soc") else 1.0
+    elif system.forecast is not None and name.startswith(STRATEGY_PREFIX):
+        kind, low, top = (
+            ("a fraction", 0.0, 1.0) if name.endswith(("_soc", "_charging", "guard_load")) else ("a share", 0.0, top)
+        )
     # The margin lets through a setting that went through float32.
     allowed = (values >= low) & (values <= top * (1 + 1e-6)) & ((name != EXPANSION_YEAR) | (values == values.round()))
     if not allowed.all():

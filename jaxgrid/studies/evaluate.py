@@ -32,7 +32,7 @@ from jaxgrid.studies.designs import (
 )
 from jaxgrid.studies.preparation import prepared
 from jaxgrid.vocabulary.components import KINDS, SIZES
-from jaxgrid.vocabulary.design import EXPANSION_PREFIX, Design, design_of, flat_values
+from jaxgrid.vocabulary.design import EXPANSION_PREFIX, STRATEGY_PREFIX, Design, design_of, flat_values
 from jaxgrid.vocabulary.metrics import Metrics
 
 OWN_SERIES_ROWS = 256  # side by side on a CPU core, where each row works out a year of its own
@@ -92,6 +92,8 @@ def evaluate(
         scenario = prepared(scenario, strategy)
     system = scenario.system
     if not has_keys and strategy is not None:
+        if system.forecast is not None or system.has_foresight:
+            raise InputError("strategy: the scenario sets dispatch.strategy too. Give only one of the two.")
         system = system._replace(strategy=Custom().with_strategy(strategy).controller)
     system = system.smoothed() if smooth else system
 
@@ -184,7 +186,7 @@ def _marked(metrics: Metrics[Array], design: Design[Array], parameters: list[Arr
 def _refuse_idle_parameters(scenario: Scenario | None, keys: Collection[str], in_design: Collection[str]) -> None:
     for key in keys:
         table, _, name = key.rpartition(".")
-        if table == "dispatch" and name in in_design:
+        if table == "dispatch" and (name in in_design or STRATEGY_PREFIX + name in in_design):
             raise InputError(f"parameters: {key} has no effect, as the design has its own {name}. Give only one.")
         if scenario and table in KINDS and table not in scenario.settings.components:
             raise InputError(f"parameters: {key} has no effect, as {scenario.origin} has no [{table}] table. Add it.")

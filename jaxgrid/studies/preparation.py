@@ -25,6 +25,7 @@ def prepared(
         scenario = replace(scenario, custom=scenario.custom.with_strategy(strategy))
     if objective is None and isinstance(constraints, tuple | list | dict) and not constraints:
         return scenario
+    refuse_foresight(scenario, "plans for the scenario's objective and limits, and not for functions of your own")
     system, metrics = scenario.system, dict.fromkeys((field.name for field in fields(Metrics)), 0.0)
     optional = {
         "survival": system.limits.min_survival,
@@ -35,6 +36,14 @@ def prepared(
     example = Metrics(**metrics | optional)
     custom = scenario.custom.with_goal(objective, constraints, spelt_out(system, scenario.space.fixed), example)
     return replace(scenario, custom=custom)
+
+
+def refuse_foresight(scenario: Scenario, because: str) -> None:
+    if scenario.system.has_foresight:
+        raise InputError(
+            f'{scenario.origin}: dispatch.strategy = "foresight" {because}. Choose a strategy that a controller can '
+            "run, as with --set dispatch.strategy=look_ahead."
+        )
 
 
 def over_its_life(scenario: Scenario, lifetime: bool, design: Design | None = None) -> Scenario:

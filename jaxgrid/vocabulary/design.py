@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Generic
 
 from jaxgrid.vocabulary.components import FURTHER_GENERATORS, SIZES
+from jaxgrid.vocabulary.strategies import LOOK_AHEAD_SETTINGS
 from jaxgrid.vocabulary.values import Value, given_fields, short_repr
 
 if TYPE_CHECKING:  # --help loads this module, and must not wait for NumPy
@@ -49,7 +50,7 @@ class Design(Generic[Value]):
         backup_soc: The state of charge, from 0 to 1, that the battery keeps for the grid's outages.
         generator_above_price: The price above which the generator runs in place of the grid.
         generator_above_kw: The import, in kW, above which the generator runs.
-        strategy_settings: By name, values for the settings of your own `Strategy`.
+        strategy_settings: By name, values for the settings of look-ahead, or of your own `Strategy`.
         expansion: What is added later, by the size's name, and under "year" the first year in which it runs.
 
     A dispatch setting left as None takes the scenario's value.
@@ -153,4 +154,6 @@ def with_values(design: Design[Value], values: Mapping[str, Any]) -> Design[Valu
 
 def scenario_key(name: str) -> str:
     """The "table.key" that sets one of a design's flat values. Any that has no key keeps its own name."""
+    if name.startswith(STRATEGY_PREFIX) and name.removeprefix(STRATEGY_PREFIX) in LOOK_AHEAD_SETTINGS:
+        return f"dispatch.{name.removeprefix(STRATEGY_PREFIX)}"
     return SIZES[name].size_key if name in SIZES else f"dispatch.{name}" if name in SETTINGS else name

@@ -18,6 +18,7 @@ from jaxgrid.inputs.readers.columns import (
 from jaxgrid.inputs.readers.file_units import file_unit
 from jaxgrid.inputs.readers.units import UNITS, unit_in
 from jaxgrid.inputs.record import LABELS, WEATHER_KEYS, Format
+from jaxgrid.inputs.schema.dispatch import LoadForecast
 from jaxgrid.inputs.schema.grid import OutageFile, PriceFile
 from jaxgrid.inputs.schema.sources import Load, Output, Weather
 from jaxgrid.inputs.tables.nem12 import NEM12
@@ -26,7 +27,7 @@ from jaxgrid.inputs.tables.raw_table import RawTable
 AIR_HEIGHT_M = 2.0
 _PART = r"off ?peak|shoulder|night|controlled|phase|\b[lt][23]\b"
 
-OneSeries = Load | Output | PriceFile | OutageFile
+OneSeries = Load | LoadForecast | Output | PriceFile | OutageFile
 
 
 @dataclass

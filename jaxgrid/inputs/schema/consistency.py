@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from jaxgrid.inputs.schema.fields import span
+from jaxgrid.inputs.schema.strategies import check_strategy
 from jaxgrid.vocabulary.components import HYDROGEN, KINDS, SIZES
 from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, GRID_SETTINGS
 
@@ -14,7 +15,7 @@ MOST_SETS = 48  # of generator units, which are all costed at every step
 
 
 def check_together(settings: "CoreSettings") -> None:
-    for check in (_hydrogen, _generators, _losses, _dispatch, _money):
+    for check in (_hydrogen, _generators, _losses, check_strategy, _dispatch, _money):
         check(settings)
 
 

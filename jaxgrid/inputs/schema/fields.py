@@ -78,6 +78,11 @@ def hours_of_day(value: Any) -> tuple[int, ...]:
     return tuple(sorted(set(value)))
 
 
+def as_written(value: Any) -> Any:
+    """For a key that holds a plain value or a table."""
+    return value.model_dump(exclude_defaults=True) if isinstance(value, Table) else value
+
+
 def span(value: float | tuple[float, float]) -> tuple[float, float]:
     """The two ends of a range; a fixed number is both."""
     return value if isinstance(value, tuple) else (value, value)

@@ -2,7 +2,15 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    StrictBool,
+    field_validator,
+    model_validator,
+)
 
 from jaxgrid.inputs.readers.units import unit_checker
 from jaxgrid.inputs.schema.fields import (
@@ -15,6 +23,7 @@ from jaxgrid.inputs.schema.fields import (
     Positive,
     Seed,
     Table,
+    as_written,
     hours_of_day,
 )
 from jaxgrid.inputs.schema.sources import Choice, Source
@@ -82,6 +91,7 @@ class OutageFile(Source):
     file: str
     column: Choice | None = None
     outage_value: Literal[0, 1] | None = None  # what the file has while the grid is down
+    announced: StrictBool = False  # whether its outages were known beforehand, so that look-ahead can prepare
 
 
 def _tariff(value: Any) -> Rates | Schedule | PriceFile:
@@ -94,11 +104,7 @@ def _outage_hours(value: Any) -> tuple[int, ...] | OutageFile:
     return OutageFile.model_validate(value) if isinstance(value, dict) else hours_of_day(value)
 
 
-def _as_written(value: Any) -> Any:
-    return value.model_dump(exclude_defaults=True) if isinstance(value, Table) else value
-
-
-Tariff = Annotated[Rates | Schedule | PriceFile, PlainValidator(_tariff), PlainSerializer(_as_written)]
+Tariff = Annotated[Rates | Schedule | PriceFile, PlainValidator(_tariff), PlainSerializer(as_written)]
 
 
 class Grid(Table):
@@ -112,7 +118,7 @@ class Grid(Table):
     demand_charge_per_kw_month: NonNegative = 0.0
     fixed_per_year: NonNegative = 0.0
     co2_kg_per_kwh: NonNegative = 0.0
-    outage_hours: Annotated[HoursOfDay | OutageFile, PlainValidator(_outage_hours), PlainSerializer(_as_written)] = ()
+    outage_hours: Annotated[HoursOfDay | OutageFile, PlainValidator(_outage_hours), PlainSerializer(as_written)] = ()
     outages_per_year: Annotated[int, Field(strict=True, ge=0, le=HOURS_PER_YEAR)] = 0
     outage_mean_hours: Annotated[Number, Field(ge=1, le=HOURS_PER_YEAR)] | None = None
     outage_seed: Seed = 0
@@ -152,6 +158,10 @@ class Grid(Table):
                 "not fit in a year. Lower grid.outages_per_year or grid.outage_mean_hours"
             )
         return self
+
+    @property
+    def has_announced_outages(self) -> bool:
+        return self.outage_hours.announced if isinstance(self.outage_hours, OutageFile) else bool(self.outage_hours)
 
     @property
     def files(self) -> dict[str, PriceFile | OutageFile]:

@@ -1,15 +1,18 @@
 """What a strategy is shown at each step, and what the step asks of it."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import jax.numpy as jnp
 from jax import Array
 
 from jaxgrid.engine.arithmetic import larger, total
+from jaxgrid.errors import InputError, suggest
 from jaxgrid.model.components.base import Tree
 from jaxgrid.model.components.battery import Headroom
 from jaxgrid.model.components.generator import TINY_KW, Order
 from jaxgrid.model.conditions import Conditions
+from jaxgrid.vocabulary.design import Design
 
 if TYPE_CHECKING:
     from jaxgrid.model.plant import Plant, State
@@ -81,3 +84,25 @@ class Controller(Protocol):
 
     def decide(self, outlook: Outlook) -> tuple[Order, Tree]:
         """The generator's order, and what to remember for the next step."""
+
+
+class NamedController(Controller, Protocol):
+    """A strategy other than the set points. A design keeps its settings by name, as `strategy_settings`."""
+
+    @property
+    def label(self) -> str:
+        """What messages call it."""
+
+    @property
+    def settings(self) -> Mapping[str, Array | None]: ...
+
+    def set_by(self, design: Design) -> "NamedController":
+        """With the design's settings in place of its own. Any that it does not have are refused."""
+
+
+def with_settings_of(design: Design, controller: NamedController) -> dict[str, Array | None]:
+    own = controller.settings
+    if unknown := [name for name in design.strategy_settings or () if name not in own]:
+        hint = suggest(unknown[0], own) if own else "It has none."
+        raise InputError(f"design: {controller.label} has no setting {unknown[0]!r}. {hint}")
+    return {**own, **(design.strategy_settings or {})}

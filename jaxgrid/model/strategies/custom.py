@@ -10,9 +10,9 @@ from jax.typing import ArrayLike
 
 from jaxgrid.engine.arithmetic import larger, total
 from jaxgrid.engine.user_code import UserCode
-from jaxgrid.errors import InputError, suggest
+from jaxgrid.errors import InputError
 from jaxgrid.model.components.generator import Order
-from jaxgrid.model.strategies.base import Outlook
+from jaxgrid.model.strategies.base import Outlook, with_settings_of
 from jaxgrid.vocabulary.design import Design
 
 IN_KW = "Give a power in kW, as in jnp.where(is_on, moment.absorbable_kw, 0)."
@@ -119,6 +119,10 @@ class CustomController(NamedTuple):
     first_memory: dict[str, Array]
 
     @property
+    def label(self) -> str:
+        return self.code.label
+
+    @property
     def always_covers(self) -> bool:
         return False
 
@@ -135,10 +139,7 @@ class CustomController(NamedTuple):
         return None
 
     def set_by(self, design: Design) -> "CustomController":
-        settings = self.settings | dict(design.strategy_settings or {})
-        if unknown := [name for name in settings if name not in self.settings]:
-            hint = suggest(unknown[0], self.settings) if self.settings else "It has none."
-            raise InputError(f"design: {self.code.label} has no setting {unknown[0]!r}. {hint}")
+        settings = with_settings_of(design, self)
         if missing := [name for name, value in settings.items() if value is None]:
             raise InputError(
                 f"design: {self.code.label} searches {missing[0]!r}, and this design has no value for it. "

@@ -1,6 +1,6 @@
 """How the battery and the grid share the load: shifting by price, shaving peaks, and standing by for outages."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import jax.numpy as jnp
 from jax import Array
@@ -9,6 +9,16 @@ from jaxgrid.engine.arithmetic import larger, smaller
 from jaxgrid.model.strategies.base import Outlook
 from jaxgrid.model.system import GridDispatch, System
 from jaxgrid.vocabulary.design import GRID_SETTINGS, Design
+
+
+class Importer(Protocol):
+    """A rule for the grid, with its settings for one design: a pytree of scalars."""
+
+    def wanted_kw(self, outlook: Outlook, rest_kw: Array) -> Array:
+        """The import that it would like, where the generators have left `rest_kw` of the net load."""
+
+    def relief_kw(self, outlook: Outlook) -> Array | None:
+        """What the generator is to give in place of the grid, if anything is ever asked of it."""
 
 
 class GridRule(NamedTuple):
@@ -20,16 +30,16 @@ class GridRule(NamedTuple):
     backup_kwh: Array | None = None
     generator_above_price: Array | None = None
     generator_above_kw: Array | None = None
+    bought_kwh: Array | None = None  # under look-ahead, the grid charges the battery no further than this
+    saved_kwh: Array | None = None  # and only shaving takes it below this
 
     def wanted_kw(self, outlook: Outlook, rest_kw: Array) -> Array:
-        """The import that it would like, where the generators have left `rest_kw` of the net load."""
         wanted_kw = self._planned_kw(outlook, rest_kw)
         if self.generator_above_kw is not None:  # charging must not make the peak that the generator is to prevent
             wanted_kw = smaller(wanted_kw, larger(self.generator_above_kw, _without_battery(outlook, rest_kw)))
         return wanted_kw
 
     def relief_kw(self, outlook: Outlook) -> Array | None:
-        """What the generator is to give in place of the grid, if anything is ever asked of it."""
         level_kw, tariff = self.generator_above_kw, outlook.now.tariff
         if (level_kw is None and self.generator_above_price is None) or tariff is None or outlook.grid_kw is None:
             return None
@@ -45,7 +55,7 @@ class GridRule(NamedTuple):
             return _without_battery(outlook, rest_kw)
         converter, renewable_kw = outlook.plant.converter, outlook.renewable_kw
         is_shaving = self.shave_to_kw is not None  # unless prices say otherwise, it then stays full for the next peak
-        discharges, charges = jnp.asarray(not is_shaving), jnp.asarray(is_shaving)
+        discharges, charges = jnp.asarray(not is_shaving), jnp.asarray(is_shaving or self.bought_kwh is not None)
         if self.discharge_above_price is not None:
             discharges = tariff.price > self.discharge_above_price
             charges &= ~discharges
@@ -53,11 +63,19 @@ class GridRule(NamedTuple):
             charges = tariff.price < self.charge_below_price
 
         freed_kw = outlook.inverted_kw(self.backup_kwh)
-        passed_kw = jnp.where(discharges, freed_kw, outlook.unaided_kw())
-        if self.backup_kwh is not None:  # which is refilled at any price
-            refill_kw = larger((headroom.stored_kwh - self.backup_kwh) * bank.taken_per_kwh, headroom.intake_kw)
+        given_kw, refilled_kwh = freed_kw, self.backup_kwh  # the backup is refilled at any price
+        if self.bought_kwh is not None and refilled_kwh is not None:
+            refilled_kwh = jnp.where(charges, larger(self.bought_kwh, refilled_kwh), refilled_kwh)
+            given_kw = outlook.inverted_kw(
+                refilled_kwh if self.saved_kwh is None else larger(self.saved_kwh, refilled_kwh)
+            )
+        passed_kw = jnp.where(discharges, given_kw, outlook.unaided_kw())
+        if refilled_kwh is not None:
+            refill_kw = larger((headroom.stored_kwh - refilled_kwh) * bank.taken_per_kwh, headroom.intake_kw)
             passed_kw = jnp.where(refill_kw < 0, converter.charging_kw(renewable_kw, refill_kw), passed_kw)
-        wanted_kw = rest_kw - jnp.where(charges, outlook.charging_kw, passed_kw)
+        if self.bought_kwh is None:
+            passed_kw = jnp.where(charges, outlook.charging_kw, passed_kw)
+        wanted_kw = rest_kw - passed_kw
         if self.shave_to_kw is not None:
             wanted_kw = smaller(wanted_kw, larger(self.shave_to_kw, rest_kw - freed_kw))
         return wanted_kw

@@ -50,9 +50,7 @@ class SetPoints(NamedTuple):
         need_kw = outlook.shortfall_kw
         if self.reserve_kwh is not None:
             need_kw = outlook.firm_net_kw - outlook.inverted_kw(self.reserve_kwh)
-        if (rule := outlook.plant.grid_rule) and (relief_kw := rule.relief_kw(outlook)) is not None:
-            need_kw = larger(need_kw, relief_kw)
-        running_kw = need_kw if outlook.cover_kw is None else larger(need_kw, outlook.cover_kw)
+        need_kw, running_kw = with_other_needs(outlook, need_kw)
         hold, output_kw = None, need_kw
         if self.stop_kwh is not None:  # positive while a running generator has the battery to charge
             hold = smaller(outlook.running_share(), self.stop_kwh - outlook.state["battery"])
@@ -66,6 +64,13 @@ class SetPoints(NamedTuple):
             hold = None if hold is None else jnp.where(is_up, 0, hold)
             output_kw = output_kw if output_kw is need_kw else jnp.where(is_up, need_kw, output_kw)
         return Order(output_kw, running_kw, hold), None
+
+
+def with_other_needs(outlook: Outlook, need_kw: Array) -> tuple[Array, Array]:
+    """The output with what the grid's rule asks for, and the capacity with the operating reserve."""
+    if (rule := outlook.plant.grid_rule) is not None and (relief_kw := rule.relief_kw(outlook)) is not None:
+        need_kw = larger(need_kw, relief_kw)
+    return need_kw, need_kw if outlook.cover_kw is None else larger(need_kw, outlook.cover_kw)
 
 
 def set_points(system: System, design: Design) -> SetPoints:

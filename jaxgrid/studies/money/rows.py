@@ -10,7 +10,7 @@ from jax import Array
 
 from jaxgrid.model.conditions import conditions
 from jaxgrid.model.life import live
-from jaxgrid.model.year import sum_year
+from jaxgrid.model.measure import yearly_totals
 from jaxgrid.results.money import FinanceSummary
 from jaxgrid.studies.money.accounts import Accounts
 from jaxgrid.studies.money.finance import financed
@@ -60,4 +60,4 @@ def _accounts(problem: Problem, point: Array) -> Accounts:
     system, design, year = problem.system._replace(outage=None), problem.space.design(point), conditions(problem.system)
     if system.ageing is not None:
         return Accounts.of_a_life(live(system, system.ageing, design, year))
-    return Accounts.of_one_year(system, design, year, sum_year(system, design, year))
+    return Accounts.of_one_year(system, design, year, yearly_totals(system, design, year))

@@ -23,7 +23,7 @@ from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.execution.rows import design_rows, nested
 from jaxgrid.studies.pareto import front
 from jaxgrid.studies.pareto.nsga import Swarm, evolve
-from jaxgrid.studies.preparation import prepared
+from jaxgrid.studies.preparation import prepared, refuse_foresight
 from jaxgrid.studies.search.edges import edge_warnings
 from jaxgrid.studies.search.float64_check import Checked, checked_points
 from jaxgrid.studies.search.optimum import Plan, Progress, checked_method, checked_seed, find_optimum
@@ -77,6 +77,7 @@ def pareto(
         True
     """
     scenario = prepared(scenario, strategy, objective, constraints)
+    refuse_foresight(scenario, "plans for one objective, and a front has several")
     plan, seed = Plan.of(checked_method("apo", 50, 50, scenario), True, effort), checked_seed(seed)
     points, progress = whole_number("points", points, 5, 1000), progress or (lambda *_: None)
     strict, wide = _scenarios(scenario, max_lpsp)

@@ -35,6 +35,12 @@ class Checked(NamedTuple):
         """Of one design: the least violation is best, and then the least objective."""
         return self.metrics.violation, self.metrics.objective
 
+    def saving_against(self, other: "Checked") -> float | None:
+        """Of one design, as a share of the other's objective. None unless both are feasible."""
+        if self.metrics.violation or other.metrics.violation or not other.metrics.objective:
+            return None
+        return (other.metrics.objective - self.metrics.objective) / abs(other.metrics.objective)
+
     def best_columns(self) -> np.ndarray:
         """In each row, the feasible point of least objective, or else the one of least violation; the first on ties."""
         return np.lexsort((self.metrics.objective, self.metrics.violation), axis=1)[:, 0]

@@ -39,6 +39,12 @@ EFFORTS = {
     "standard": (Refinement(4, 64, 200), Refinement(8, 96, 350)),
     "thorough": (Refinement(16, 128, 400), Refinement(16, 192, 800)),
 }
+# A year under foresight costs hundreds of others. It has no settings to search, so a short search does.
+FORESIGHT_EFFORTS = {
+    "quick": (Refinement(1, 24, 40), Refinement(2, 32, 60)),
+    "standard": (Refinement(2, 24, 70), Refinement(2, 48, 120)),
+    "thorough": (Refinement(4, 32, 120), Refinement(4, 64, 240)),
+}
 
 
 class Plan(NamedTuple):
@@ -56,7 +62,8 @@ class Plan(NamedTuple):
     def refinement(self, problem: Problem) -> Refinement | None:
         if self.effort is None:
             return None
-        runs, population, generations = EFFORTS[self.effort][len(problem.space.names) > 4]
+        efforts = FORESIGHT_EFFORTS if problem.system.has_foresight else EFFORTS
+        runs, population, generations = efforts[self.effort][len(problem.space.names) > 4]
         is_dear = years_measured(problem.system) > 1  # each design then costs tens of years, or hundreds
         return Refinement(runs * self.spare_runs, population, generations // 2 if is_dear else generations)
 
@@ -71,8 +78,8 @@ class Optimum(NamedTuple):
 
 
 def find_optimum(scenario: Scenario, plan: Plan, seed: int, progress: Progress | None = None) -> Optimum:
-    """For one scenario. Unless outages or years fill it, most of a GPU is idle, so it refines with more runs."""
-    if scenario.system.outage is None and years_measured(scenario.system) == 1:
+    """For one scenario. Where a design is one plain year, most of a GPU is idle, so it refines with more runs."""
+    if scenario.system.outage is None and years_measured(scenario.system) == 1 and not scenario.system.has_foresight:
         plan = plan._replace(spare_runs=capacity().spare_runs)
     return find_optima(Problems.of([Problem.of(scenario)]), plan, np.array([seed]), progress)
 
@@ -124,7 +131,10 @@ def _or_simpler(
     if not (plan.tries_simpler and is_dc.any()):
         return found, 0
     if needs_a_search(problems.common):
-        refinement = plan.refinement(problems.common) or EFFORTS["quick"][0]
+        refinement = (
+            plan.refinement(problems.common)
+            or (FORESIGHT_EFFORTS if problems.common.system.has_foresight else EFFORTS)["quick"][0]
+        )
         afresh = first._replace(best=first.best._replace(fitness=np.full_like(first.best.fitness, np.inf)))  # type: ignore[arg-type]
         runs, sizes = _refine(problems.held_at_least(is_dc), refinement, seeds, afresh)
         leaders = np.lexsort((runs.best.fitness, runs.best.violation), axis=1)[:, 0]

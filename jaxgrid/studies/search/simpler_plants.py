@@ -32,6 +32,8 @@ def needs_a_search(problem: Problem) -> bool:
     """
     names, is_dc = problem.space.names, dc_axes(problem)
     free = [name for name, dc in zip(names, is_dc, strict=True) if not dc and name not in BATTERY_SETTINGS]
+    if problem.system.forecast is not None:  # nor do look-ahead's
+        free = [name for name in free if not name.startswith(STRATEGY_PREFIX)]
     is_custom = any(name.startswith(STRATEGY_PREFIX) for name in free)
     return is_custom or (len(free) > 1 and "inverter_kw" not in names)
 

@@ -11,6 +11,7 @@ from jaxgrid.engine.devices import call_once
 from jaxgrid.model import wear
 from jaxgrid.model.conditions import Conditions, conditions
 from jaxgrid.model.economics import lots
+from jaxgrid.model.foresight.rounds import with_orders
 from jaxgrid.model.life import live
 from jaxgrid.model.measure import beyond_the_year, with_goal
 from jaxgrid.model.metrics import violations
@@ -46,6 +47,12 @@ class Detail(NamedTuple):
     trace: Trace
 
 
+def columns_of(rows: list[dict[str, Any]]) -> Columns:
+    """With NaN where a row lacks a column."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: np.array([row.get(name, np.nan) for row in rows]) for name in names}
+
+
 def run_in_detail(system: System, design: Design) -> Detail:
     return call_once(_in_detail, system, design)
 
@@ -56,6 +63,8 @@ def _in_detail(system: System, design: Design) -> Detail:
         bought = lots(system, design)
         health = wear.health_by_lot(ageing, bought, wear.first_wear(ageing, bought))
         first = wear.design_in(system, design, bought, jnp.zeros(()), health)
+    if system.has_foresight:
+        year = with_orders(system, design, year)
     trace = trace_year(system, first, year)
     if ageing:
         accounts = Accounts.of_a_life(lived := live(system, ageing, design, year))

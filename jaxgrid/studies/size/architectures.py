@@ -15,7 +15,7 @@ from jaxgrid.scenario.space import Axis
 from jaxgrid.studies.search.float64_check import Checked
 from jaxgrid.studies.search.optimum import Optimum, Plan, Progress, find_optima
 from jaxgrid.studies.search.problems import Problem, Problems
-from jaxgrid.studies.simulate.detail import Columns
+from jaxgrid.studies.simulate.detail import Columns, columns_of
 from jaxgrid.vocabulary.components import HYDROGEN, KINDS
 from jaxgrid.vocabulary.design import Design, flat_values, value_of
 
@@ -70,8 +70,7 @@ def ranked(
         | row.metrics.to_dict()
         for row in rows
     ]
-    names = dict.fromkeys(name for row in flat for name in row)
-    return rows, {name: np.array([row.get(name, np.nan) for row in flat]) for name in names}
+    return rows, columns_of(flat)
 
 
 def _optional(scenario: Scenario) -> list[str]:

@@ -16,7 +16,7 @@ FEW_YEARS = 10
 def robust_check(scenario: Scenario, design: Design, one_year: Design, progress: Progress | None) -> RobustCheck:
     """`one_year` is the best design without `limits.min_share_of_years`. Both meet the same years."""
     years: Any = scenario.system.years
-    found, other = (_unseen(scenario, each, progress) for each in (design, one_year))
+    found, other = (unseen_years(scenario, each, progress) for each in (design, one_year))
     extra = found.expected_asc - other.expected_asc
     return RobustCheck(
         **vars(found),
@@ -70,6 +70,6 @@ def few_years_warnings(real_years: int) -> list[str]:
     return [f"{real_years} real years say little about rare ones. Set uncertainty.real_years = false to sample years."]
 
 
-def _unseen(scenario: Scenario, design: Design, progress: Progress | None) -> UnseenYears:
+def unseen_years(scenario: Scenario, design: Design, progress: Progress | None) -> UnseenYears:
     found = years_study(scenario, design, {}, progress)[0]
     return UnseenYears(found.all_limits, found.limits, found.figures["asc"].mean, found.figures["objective"].mean)

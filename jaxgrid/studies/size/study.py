@@ -17,6 +17,7 @@ from jaxgrid.results.search import Alternative, LimitCost, SearchRecord
 from jaxgrid.scenario.custom import Constraints
 from jaxgrid.scenario.ranges import whole_ranges
 from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.studies.bound.study import check_boundable, lower_bound
 from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.designs import single_design
 from jaxgrid.studies.preparation import over_its_life, prepared
@@ -29,6 +30,7 @@ from jaxgrid.studies.size.architectures import mixes_of, ranked, search_mixes
 from jaxgrid.studies.size.conflicts import conflicting, lifted_limit, with_limit
 from jaxgrid.studies.size.lifetime import checked_by_year, staged_or_not
 from jaxgrid.studies.size.robust import robust_check, robust_warnings, survival_warnings
+from jaxgrid.studies.size.strategies import check_comparable, compared
 from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, EXPANSION_YEAR, SETTINGS, scenario_key, with_values
 
 EASED_BY = 0.01  # reliability limits are eased by this much; lifted, they would let nothing be built
@@ -49,6 +51,8 @@ def size(
     architectures: bool = False,
     lifetime: bool = False,
     expansion: bool = False,
+    strategies: bool = False,
+    bound: bool = False,
     objective: Criterion | None = None,
     constraints: Constraints = (),
     strategy: Strategy | None = None,
@@ -72,6 +76,8 @@ def size(
         lifetime: Meet the limits in each of the project's years, with growth and ageing, at the least cost over them
             all. It sets `economics.lifetime`.
         expansion: Do that with one later expansion, in a year that the search chooses. It sets `economics.expansion`.
+        strategies: Find the best design under each dispatch strategy too, and test each on years that it never saw.
+        bound: Report an objective that no design can go below under any dispatch, and the answer's gap to it.
         objective: A JAX function of one design and its metrics, to minimise in place of the scenario's objective.
         constraints: Such functions, in a list or by name. Each holds at or below 0, beside the scenario's limits.
         strategy: Your own dispatch. Its settings that have a range are searched with the sizes.
@@ -98,6 +104,10 @@ def size(
     if search_dispatch:
         scenario = with_dispatch_searched(scenario, strategy)
     scenario = prepared(scenario, strategy, objective, constraints)
+    if strategies:
+        check_comparable(scenario)
+    if bound:
+        check_boundable(scenario)
     plan = Plan.of(checked_method(optimizer, population, iterations, scenario), refine, effort)
     mixes, runs = mixes_of(scenario) if architectures else [], list[Optimum]()
 
@@ -119,7 +129,7 @@ def size(
         best = _better(best, *of_mixes)
     if search_dispatch:
         following = solve(_following(scenario), " with load following")
-        extras["load_following"] = _alternative(scenario, following, _saving(_better(best, following), following))
+        extras["load_following"] = _alternative(scenario, following, _better(best, following).saving_against(following))
         # Spelt out, since the scenario's own settings would otherwise apply.
         usual = load_following(scenario.system)._asdict()
         spelt = with_values(following.design, {} if scenario.settings.dispatch.reserve_soc is None else usual)
@@ -129,7 +139,7 @@ def size(
         unstaged = scenario.with_overrides({"economics.expansion": False})
         at_once = checked_by_year(unstaged, solve(unstaged, " with all built at once"), solve)
         best = staged_or_not(best, at_once)
-        extras["at_once"] = _alternative(scenario, at_once, _saving(best, at_once))
+        extras["at_once"] = _alternative(scenario, at_once, best.saving_against(at_once))
     found = assessed(scenario, best.design)
     if mixes:
         best = best._replace(design=found.design, metrics=jax.tree.map(float, found.metrics))
@@ -148,13 +158,22 @@ def size(
         for key, limit in found.limits.items():
             eased = _eased(scenario, key, limit.limit)
             without = _better(solve(with_limit(scenario, key, eased), f" without {key}"), best)
-            costs[key] = LimitCost(**vars(_alternative(scenario, without, _saving(without, best))), eased_to=eased)
+            costs[key] = LimitCost(
+                **vars(_alternative(scenario, without, without.saving_against(best))), eased_to=eased
+            )
+    if strategies:
+        extras["strategies"], tables["strategies"] = compared(scenario, best, solve, progress)
+    if bound:
+        if progress:
+            progress("Solving the linear programme", 0, 1)
+        extras["bound"] = lower_bound(scenario, jax.tree.map(float, found.metrics))
 
     years = sum(int(run.years.sum()) for run in runs)
     search = SearchRecord(name_of(optimizer), population, iterations, seed, refine, plan.effort, years)
     options = {name: value for name, value in vars(search).items() if name != "years_simulated"}
     options |= {"search_dispatch": search_dispatch, "limit_costs": limit_costs}
-    options |= {"architectures": True} if architectures else {}
+    asked = {"architectures": architectures, "strategies": strategies, "bound": bound}
+    options |= {name: True for name, is_asked in asked.items() if is_asked}
     summary = found.summary | extras | {"search": search, "warnings": warnings}
     return new_result(
         DesignResult, "size", scenario, summary, options, found.tables | tables | _convergence(runs[0]), found.year
@@ -167,6 +186,11 @@ def with_dispatch_searched(scenario: Scenario, strategy: Strategy | None = None)
         raise InputError(
             "search_dispatch: it searches the built-in settings, which your own strategy does not use. "
             "Leave it out: the strategy's settings that have a range are searched anyway."
+        )
+    if name := scenario.settings.dispatch.strategy:
+        raise InputError(
+            f'{scenario.origin}: dispatch.strategy = "{name}" already says which settings are searched. '
+            "Leave out --search-dispatch, or compare all the strategies with --strategies."
         )
     if not (whole := whole_ranges(scenario.settings, scenario.system)):
         raise InputError(
@@ -196,13 +220,6 @@ def _better(*found: Checked) -> Checked:
 def _alternative(scenario: Scenario, found: Checked, saving_share: float | None) -> Alternative:
     design, metrics = single_design(scenario, found.design), found.metrics
     return Alternative(design, metrics.objective, metrics.asc, metrics.violation == 0, saving_share)
-
-
-def _saving(better: Checked, worse: Checked) -> float | None:
-    """As a share of the worse objective. None unless both are feasible."""
-    if better.metrics.violation or worse.metrics.violation or not worse.metrics.objective:
-        return None
-    return (worse.metrics.objective - better.metrics.objective) / abs(worse.metrics.objective)
 
 
 def _convergence(optimum: Optimum) -> dict[str, Columns]:

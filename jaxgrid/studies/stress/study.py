@@ -11,7 +11,7 @@ from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import real_years
 from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.designs import single_design
-from jaxgrid.studies.preparation import over_its_life, prepared
+from jaxgrid.studies.preparation import over_its_life, prepared, refuse_foresight
 from jaxgrid.studies.search.optimum import Progress
 from jaxgrid.studies.simulate.detail import Columns
 from jaxgrid.studies.simulate.study import assessed
@@ -65,6 +65,7 @@ def stress(
         24
     """
     scenario = over_its_life(scenario, False, design)
+    refuse_foresight(scenario, "knows the whole year, so nothing can take it by surprise")
     parts = _checked_parts(parts)
     overrides = {
         "outage.hours": hours,

@@ -14,9 +14,11 @@ from jaxgrid.results.display import shortened
 from jaxgrid.scenario.parameters import NEEDED_LIMITS
 from jaxgrid.scenario.ranges import ranges
 from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.strategy import idle_settings, strategy_words
 from jaxgrid.studies.execution.batch import MOST_ROWS
 from jaxgrid.vocabulary.components import FIXTURES, KINDS, table_of
-from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, SETTINGS
+from jaxgrid.vocabulary.design import SETTINGS, STRATEGY_PREFIX
+from jaxgrid.vocabulary.strategies import LOOK_AHEAD_SETTINGS
 
 PRESETS = ("paper",)
 FORMS = "Write 1,2,3 or LOW:HIGH:COUNT, with numbers or with changes such as -10% and +10%."
@@ -71,6 +73,8 @@ def design_name(key: str) -> str | None:
     table, _, name = key.rpartition(".")
     if table in KINDS and key == KINDS[table].size_key:
         return KINDS[table].size_name
+    if table == "dispatch" and name in LOOK_AHEAD_SETTINGS:
+        return STRATEGY_PREFIX + name
     return name if table == "dispatch" and name in SETTINGS else None
 
 
@@ -165,8 +169,8 @@ def _check_key(scenario: Scenario, key: str) -> None:
         raise InputError(f"vary: {key} is not a number. Run one sweep for each of its values, with --set.")
     if ((table := table_of(key)) in KINDS or table in FIXTURES) and scenario.settings.table(table) is None:
         raise InputError(f"vary {key}: {scenario.origin} has no [{table}] table. Add it, or vary another key.")
-    if table == "dispatch" and scenario.system.strategy and design_name(key) not in BATTERY_GRID_SETTINGS:
-        raise InputError(f"vary {key}: it has no effect on your own strategy. Vary another key.")
+    if table == "dispatch" and design_name(key) in idle_settings(scenario.system):
+        raise InputError(f"vary {key}: it has no effect on {strategy_words(scenario.system)}. Vary another key.")
     if table == "base_case":
         raise InputError(f"vary {key}: a sweep's rows are not compared with a base case. Run size for each value.")
     if (table == "ageing" and not scenario.settings.economics.lifetime) or (

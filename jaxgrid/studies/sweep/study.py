@@ -12,7 +12,7 @@ from jaxgrid.errors import InputError, whole_number
 from jaxgrid.model.goal import Criterion
 from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.model.strategies.grid_rule import grid_settings
-from jaxgrid.model.strategies.set_points import load_following
+from jaxgrid.model.strategies.set_points import dispatch_settings, load_following
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.registry import name_of
 from jaxgrid.results.records import Json
@@ -37,6 +37,7 @@ from jaxgrid.studies.sweep.factors import Level, Levels, base_value, read_factor
 from jaxgrid.studies.sweep.points import Layout, Point, check_ends, grouped
 from jaxgrid.vocabulary.components import KINDS
 from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design, design_of, flat_values, scenario_key, value_of
+from jaxgrid.vocabulary.strategies import FORESIGHT, LOOK_AHEAD
 from jaxgrid.vocabulary.values import given_fields
 
 if TYPE_CHECKING:
@@ -220,9 +221,22 @@ def _holding(scenario: Scenario, design: Design) -> Scenario:
     held = replace(scenario, custom=scenario.custom.holding(design.strategy_settings or {}))
     keys = {scenario_key(name): value for name, value in values.items() if value is not None}
     keys |= {scenario_key(name): value for name, value in grid_settings(scenario.system, design)._asdict().items()}
+    if scenario.settings.dispatch.strategy:
+        keys |= _held_strategy(scenario, design)
     if design.inverter_kw is None and tables["inverter"].is_searched:
         keys |= {"inverter.size_kw": None, "inverter.rectifier_ratio": None}
     return held.with_overrides(keys)
+
+
+def _held_strategy(scenario: Scenario, design: Design) -> dict[str, Any]:
+    """The keys that leave a named strategy nothing to search."""
+    system, name = scenario.system, scenario.settings.dispatch.strategy
+    if name == LOOK_AHEAD and system.strategy is not None:
+        return {f"dispatch.{key}": value for key, value in system.strategy.set_by(design).settings.items()}
+    if name == FORESIGHT:
+        return {}
+    settings = dispatch_settings(system, design)._asdict()
+    return {"dispatch.strategy": None} | {scenario_key(key): value for key, value in settings.items()}
 
 
 def _group(numbers: np.ndarray, problems: Problems, plan: Plan, seeds: list[int]) -> Group:

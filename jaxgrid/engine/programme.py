@@ -1,0 +1,118 @@
+"""Dynamic programming over one store: the cheapest of a few moves at every step, with all the steps known.
+
+The cost to go is kept at equally spaced levels of the store, and interpolated between them. A move shifts the store by
+the same amount from any level, until it is empty or full. So a step of the backward pass is a few shifted copies of
+one vector, and needs no gather.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from jaxgrid.engine import backends
+from jaxgrid.engine.arithmetic import clipped, larger, smaller
+from jaxgrid.engine.cpu import as_one_kernel
+from jaxgrid.engine.stages import fused
+
+TINY_LEVEL = 1e-3
+
+
+class Move(NamedTuple):
+    """One choice, as series over the steps. The store runs from 0 to 1."""
+
+    shift: Array
+    cost: Array  # where the store has room for the whole shift
+    cost_at_end: Array  # where it has room for none of it; between the two, the cost is a straight line
+
+
+class Store(NamedTuple):
+    first: Array  # what it holds before the first step, or before the warm-up
+    kept_share: Array  # each step begins with a leak, which leaves `kept_share * held - drained`
+    drained: Array
+
+
+class _Shift(NamedTuple):
+    levels: Array
+    cost: Array
+    slope: Array  # what each level that has no room adds to the cost
+
+
+def cheapest_moves(moves: list[Move], store: Store, levels: int, warm_up: int = 0) -> Array:
+    """The number of the move to make at each step. Of two that cost the same, it is the first.
+
+    With a `warm_up`, the steps are a loop. What is left at the end is then worth what it saves in that many of the
+    first steps, and the first step begins with what that many of the last ones leave.
+    The leak is planned for exactly as long as it takes no more than one level in a step.
+    """
+    top, shifts = levels - 1, []
+    for move in moves:
+        shift = clipped(move.shift * top, -top, jnp.asarray(top, float))
+        shifts.append(_Shift(shift, move.cost, (move.cost_at_end - move.cost) / larger(jnp.abs(shift), TINY_LEVEL)))
+    given = shifts, jnp.stack([store.first * top, store.kept_share, store.drained * top]).astype(float)
+    solve = partial(_solve, levels, warm_up)
+    if backends.chosen() == "scan":
+        return solve(given)
+    return lax.platform_dependent(given, cpu=partial(as_one_kernel, solve), default=solve)
+
+
+def _solve(levels: int, warm_up: int, given: tuple[list[_Shift], Array]) -> Array:
+    shifts, store = given[0], Store(*given[1])
+    return _forward(shifts, store, _backward(shifts, store, levels, warm_up), levels, warm_up)
+
+
+def _backward(shifts: list[_Shift], store: Store, levels: int, warm_up: int) -> Array:
+    """By step and level, the least cost of all that follows the step, less that of a full store.
+
+    It is flat, with a spare row at each end, so that a shift past the end of a row reads numbers that go unused.
+    """
+    steps, level, top = len(shifts[0].cost), jnp.arange(levels, dtype=float), levels - 1
+    leak = jnp.clip(level * (1 - store.kept_share) + store.drained, 0, jnp.minimum(level, 1))
+
+    def advance(turn: Array, held: tuple[Array, Array]) -> tuple[Array, Array]:
+        later, to_go = held  # the first has a spare number before its levels
+        step = jnp.where(turn < warm_up, warm_up, warm_up + steps) - 1 - turn
+        row, leaked = (step + 1) * levels, later[1:] + leak * (later[:-1] - later[1:]) - later[-1]
+        to_go = lax.dynamic_update_slice_in_dim(to_go, leaked, row, 0, allow_negative_indices=False)
+        least = None
+        for series in shifts:
+            shift, cost, slope = (_at(each, step) for each in series)
+            whole, after = (shift + levels).astype(np.int32), level + shift
+            part, near = shift + levels - whole, _cut(to_go, row - levels + whole, levels + 1)
+            found = jnp.where(after > top, slope * (after - top), near[:-1] + part * (near[1:] - near[:-1]))
+            found = cost + jnp.where(after < 0, _at(to_go, row) - slope * after, found)
+            least = found if least is None else smaller(found, least)
+        return lax.dynamic_update_slice_in_dim(later, least, 1, 0), to_go
+
+    first = jnp.zeros(levels + 1), jnp.zeros((steps + 2) * levels)
+    return lax.fori_loop(np.int32(0), np.int32(warm_up + steps), advance, first)[1]
+
+
+def _forward(shifts: list[_Shift], store: Store, to_go: Array, levels: int, warm_up: int) -> Array:
+    steps, top = len(shifts[0].cost), jnp.asarray(levels - 1, float)
+
+    def advance(held: Array, step: Array) -> tuple[Array, Array]:
+        held, best = held * store.kept_share - store.drained, list[Array]()
+        for move, series in enumerate(shifts):
+            shift, cost, slope = (_at(each, step) for each in series)
+            after = clipped(held + shift, smaller(held, 0), top)
+            level = clipped(held + shift, 0, top - TINY_LEVEL)
+            below = level.astype(np.int32)
+            low, high = (_at(to_go, (step + 1) * levels + below + each) for each in (0, 1))
+            cost += slope * jnp.abs(held + shift - after) + low + (level - below) * (high - low)
+            found = [cost, after, jnp.asarray(move, np.int32)]
+            best = [jnp.where(cost < best[0], *pair) for pair in zip(found, best, strict=True)] if best else found
+        after, number = fused(best[1:])
+        return after, number
+
+    return lax.scan(advance, store.first, np.arange(-warm_up, steps, dtype=np.int32) % steps)[1][warm_up:]
+
+
+def _at(array: Array, index: Array) -> Array:
+    return lax.dynamic_index_in_dim(array, index, keepdims=False, allow_negative_indices=False)
+
+
+def _cut(array: Array, first: Array, count: int) -> Array:
+    return lax.dynamic_slice_in_dim(array, first, count, allow_negative_indices=False)

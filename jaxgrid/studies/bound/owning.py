@@ -1,0 +1,83 @@
+"""Straight lines below what it costs to own a component, however fast it is worn."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from jaxgrid.engine.devices import call_once
+from jaxgrid.model import economics
+from jaxgrid.model.components.base import LONGEST_YEARS
+from jaxgrid.model.system import System
+
+RATES = 20_000  # of wear, at which the cost is known; between two of them it is taken as the lower
+MOST_LINES = 24
+
+
+class Owning(NamedTuple):
+    """A year costs at least `fixed + per_size * size + per_worn * worn` by each line.
+
+    `worn` is the size times the lives that the year takes of it by use.
+    """
+
+    fixed: float
+    per_size: np.ndarray
+    per_worn: np.ndarray
+
+
+def owning_lines(
+    system: System, most_lives: dict[str, float], ranges: dict[str, tuple[float, float]]
+) -> dict[str, Owning]:
+    """By component. `most_lives` is the most that use can take of each in a year."""
+    least = {each.name: 1 / min(float(each.price.lifetime_years), LONGEST_YEARS) for each in system.components}
+    rates = {name: _rates(least[name], most_lives.get(name, 0)) for name in least}
+    found = {}
+    for name, (new, owned) in call_once(_costs, system, rates).items():
+        component, (low, high) = system.component(name), ranges[name]
+        there, upkeep = min(float(component.owned_size or 0), high), float(component.price.om_per_year)
+        if there and low == high:
+            per_size, per_worn = _lines(rates[name], new + (owned - new) * there / high)
+            found[name] = Owning(0.0, per_size + upkeep, per_worn)
+        elif there:  # how the two lots share the wear depends on the size, so each is given its least
+            found[name] = Owning(there * (owned.min() - new.min()), np.array([new.min() + upkeep]), np.zeros(1))
+        else:
+            per_size, per_worn = _lines(rates[name], new)
+            found[name] = Owning(0.0, per_size + upkeep, per_worn)
+    return found
+
+
+def _rates(least: float, most: float) -> np.ndarray:
+    return np.append(least, np.geomspace(max(least, most / 1e4), max(least, most), RATES - 1))
+
+
+def _costs(system: System, rates: dict[str, Array]) -> dict[str, tuple[Array, Array]]:
+    """For a unit of size at each rate, bought new and already there."""
+
+    def yearly(lot: economics.Lot, wear: Array) -> Array:
+        costs = economics.owning_costs(system, [lot], wear[None])
+        return (costs.capital + costs.replacement + costs.salvage)[0]
+
+    found = {}
+    for each in system.components:
+        lots = (
+            economics.Lot(each, jnp.ones(())),
+            economics.Lot(each, jnp.ones(()), each.age_years / each.price.lifetime_years),
+        )
+        new, owned = (jax.vmap(yearly, (None, 0))(lot, rates[each.name]) for lot in lots)
+        found[each.name] = new, owned
+    return found
+
+
+def _lines(rates: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Those of the costs' lower convex hull. Wear below the first rate costs the same as it."""
+    costs = np.minimum.accumulate(costs[::-1])[::-1]
+    lower, intercepts, slopes, at = np.append(costs[0], costs[:-1]), [costs[0]], [0.0], 0
+    while (further := np.flatnonzero(rates > rates[at])).size and len(slopes) < MOST_LINES:
+        rises = (lower[further] - lower[at]) / (rates[further] - rates[at])
+        best = len(rises) - 1 - np.argmin(rises[::-1])
+        intercepts.append(lower[at] - rises[best] * rates[at])
+        slopes.append(rises[best])
+        at = further[best]
+    return np.array(intercepts), np.array(slopes)
