@@ -6,7 +6,7 @@ from numbers import Integral
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the row or key, the cause and the mend.
+    """Bad input. The message names the file, the row or key, the cause and how to correct it.
 
     Example:
         >>> try:

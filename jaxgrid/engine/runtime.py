@@ -21,7 +21,7 @@ def configure(
 
     Args:
         device: "cpu", "gpu" or "tpu". By default JAX chooses.
-        cores: How many CPU cores to use. By default it is `JAX_NUM_CPU_DEVICES`, or else all that this process may.
+        cores: How many CPU cores to use. By default it is `JAX_NUM_CPU_DEVICES`, or else all that are available.
         cache: Keep compiled code in `JAXGRID_CACHE_DIR`, or else in the user's cache folder.
         time_loop: "kernel" or "scan" forces that form of the time loop. By default it is `JAXGRID_TIME_LOOP`, or else
             "auto", which takes the kernel wherever it passes its check.

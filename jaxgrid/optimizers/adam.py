@@ -18,8 +18,9 @@ class State(NamedTuple):
 def adam(dimensions: int, population: int, iterations: int, *, step: float = 0.1, momentum: float = 0.5) -> Optimizer:
     """Each agent goes downhill by itself, in steps that fall to nearly nothing along a half cosine.
 
-    step: the first step, as a share of the cube's side.
-    momentum: the decay of Adam's first moment.
+    Args:
+        step: The first step, as a share of the cube's side.
+        momentum: The decay of Adam's first moment.
     """
     moves.require_population("adam", population, 1)
     descent = optax.adam(optax.cosine_decay_schedule(step, iterations), b1=momentum, b2=0.9)

@@ -18,7 +18,8 @@ SHRINKING = ((10, 1e2), (50, 1e3), (75, 1e4), (90, 1e5), (95, 1e6))  # past this
 def alo(dimensions: int, population: int, iterations: int, *, box: tuple[float, float] = moves.BOX) -> Optimizer:
     """Each ant is the mean of two random walks: around the best antlion, and around one chosen by roulette.
 
-    box: the coordinates in which the moves are made.
+    Args:
+        box: The range of coordinates that each side of the unit cube represents when the moves are made.
     """
     moves.require_population("alo", population, 2)
     frame = moves.frame_of(box)

@@ -27,7 +27,8 @@ def intensity(uniform: Array, remaining: Array) -> Array:
 def apo(dimensions: int, population: int, iterations: int, *, box: tuple[float, float] = moves.BOX) -> Optimizer:
     """Each agent flies or dives, and takes the best of its own three candidates if that beats it.
 
-    box: the coordinates in which the moves are made.
+    Args:
+        box: The range of coordinates that each side of the unit cube represents when the moves are made.
     """
     moves.require_population("apo", population, 3)
     frame = moves.frame_of(box)

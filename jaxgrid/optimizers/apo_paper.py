@@ -22,7 +22,11 @@ class State(NamedTuple):
 
 
 def apo_paper(dimensions: int, population: int, iterations: int, *, box: tuple[float, float] = moves.BOX) -> Optimizer:
-    """box: the coordinates in which the moves are made."""
+    """Arctic Puffin Optimization with the equations that the microgrid paper prints.
+
+    Args:
+        box: The range of coordinates that each side of the unit cube represents when the moves are made.
+    """
     moves.require_population("apo-paper", population, 3)
     frame = moves.frame_of(box)
     scalar, vector = (population, 1), (population, dimensions)

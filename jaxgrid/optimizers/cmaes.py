@@ -52,7 +52,8 @@ def rates_for(dimensions: int, population: int) -> Rates:
 def cmaes(dimensions: int, population: int, iterations: int, *, step: float = 0.3) -> Optimizer:
     """Sample a normal distribution, and move and reshape it toward the better half of the sample.
 
-    step: the first standard deviation, as a share of the cube's side.
+    Args:
+        step: The first standard deviation, as a share of the cube's side.
     """
     moves.require_population("cmaes", population, 4)
     rates = rates_for(dimensions, population)

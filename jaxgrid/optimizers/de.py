@@ -19,9 +19,10 @@ def de(
 ) -> Optimizer:
     """Each agent steps toward one of the best, and along the difference of two others.
 
-    weight: the range from which each trial draws its step's factor.
-    crossover: the chance that a coordinate moves; one always does.
-    elite: the share of the population that counts as the best.
+    Args:
+        weight: The range from which each trial draws its step's factor.
+        crossover: The chance that a coordinate moves; one always does.
+        elite: The share of the population that counts as the best.
     """
     moves.require_population("de", population, 4)
     leaders = min(max(2, round(elite * population)), population)

@@ -24,7 +24,8 @@ class State(NamedTuple):
 def gwo(dimensions: int, population: int, iterations: int, *, box: tuple[float, float] = moves.BOX) -> Optimizer:
     """Each wolf moves to the mean of three points, one near each leader.
 
-    box: the coordinates in which the moves are made.
+    Args:
+        box: The range of coordinates that each side of the unit cube represents when the moves are made.
     """
     moves.require_population("gwo", population, LEADERS)
     frame = moves.frame_of(box)

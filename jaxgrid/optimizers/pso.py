@@ -21,8 +21,9 @@ def pso(
 ) -> Optimizer:
     """Each particle is drawn toward its own best point and the swarm's.
 
-    inertia: the share of its velocity that a particle keeps.
-    attraction: the greatest pull of each of the two points.
+    Args:
+        inertia: The share of its velocity that a particle keeps.
+        attraction: The greatest pull of each of the two points.
     """
     moves.require_population("pso", population, 2)
 

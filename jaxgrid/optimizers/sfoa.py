@@ -20,7 +20,8 @@ EXPLORING = 0.5  # G_p
 def sfoa(dimensions: int, population: int, iterations: int, *, box: tuple[float, float] = moves.BOX) -> Optimizer:
     """Each iteration the whole population either explores along a few coordinates or closes on the best point.
 
-    box: the coordinates in which the moves are made.
+    Args:
+        box: The range of coordinates that each side of the unit cube represents when the moves are made.
     """
     moves.require_population("sfoa", population, ARMS)
     frame = moves.frame_of(box)

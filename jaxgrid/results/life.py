@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Replacement:
-    """One component bought anew.
+    """One replacement of a component.
 
     Attributes:
         component: Its name, such as "battery".

@@ -16,7 +16,7 @@ class ComponentCost:
         emissions: For its CO2.
         total: The sum of those.
         life_years: How long it lasts as it is used here, or None if it is not bought or never wears out.
-        grid: For the grid's bill, less sales.
+        grid: For the grid's bill, minus sales.
         unmet: For lost load.
     """
 
@@ -43,9 +43,10 @@ class DieselOnly:
         fuel_litres: Its fuel in a year, in litres.
         co2_kg: Its CO2 in a year, in kg.
         generator_kw: Its size, in kW.
-        saving: Its annual cost less the design's.
-        saving_share: That saving over its annual cost, or None if it costs nothing.
-        payback_years: When the design's payments so far fall below its own for good, or None if they never do.
+        saving: Its annual cost minus the design's.
+        saving_share: That saving as a share of its annual cost, or None if it costs nothing.
+        payback_years: The years until the design's total payments fall below this plant's and stay below. It is None
+            if that never happens.
         irr: The internal rate of return of the design's extra outlay, as a fraction, or None if it has none.
     """
 
@@ -75,9 +76,10 @@ class BaseCase:
         lcoe: Its cost for each kWh.
         fuel_litres: Its fuel in a year, in litres.
         co2_kg: Its CO2 in a year, in kg.
-        saving: Its annual cost less the design's.
-        saving_share: That saving over its annual cost, or None if it costs nothing.
-        payback_years: When the design's payments so far fall below its own for good, or None if they never do.
+        saving: Its annual cost minus the design's.
+        saving_share: That saving as a share of its annual cost, or None if it costs nothing.
+        payback_years: The years until the design's total payments fall below this plant's and stay below. It is None
+            if that never happens.
         irr: The internal rate of return of the design's extra outlay, as a fraction, or None if it has none.
     """
 
@@ -131,7 +133,7 @@ class FinanceSummary:
         investment: The money paid at the start.
         grant: The part of it that the grant pays.
         loan: The part of it that is borrowed.
-        loan_payment: The loan's level payment in each year.
+        loan_payment: The loan's payment, which is the same in each year.
         tariff_per_kwh: The tariff that was given, or None.
         npv: The project's net present value at that tariff.
         project_irr: The internal rate of return on all the money put in, or None if there is none.

@@ -108,12 +108,12 @@ class ParetoResult(Result):
 
     @property
     def knee(self) -> int | None:
-        """Likewise, that of the row where the front bends furthest toward the best of every aim."""
+        """The position of the row that is the best compromise between the aims, or None as for `cheapest`."""
         return parsed_or_none(int, self.summary["knee"])
 
     @property
     def weighted(self) -> int | None:
-        """Likewise, that of the row of least objective."""
+        """The position of the row with the lowest objective, or None as for `cheapest`."""
         return parsed_or_none(int, self.summary["weighted"])
 
     @property

@@ -17,12 +17,12 @@ class OutageSummary:
     Attributes:
         hours: The lengths of outage, in hours, from 1 to the longest.
         survival: For each length, the share of the starts from which it is survived, from 0 to 1.
-        lose: What the outage takes.
+        lose: What fails in the outage.
         critical_share: The share of the load that must be served, from 0 to 1.
         tank_litres: The fuel in store as it begins, in litres, or None if fuel is not limited.
         shortest_hours: The least time survived from any start, in hours.
         median_hours: The median time survived, in hours.
-        at_hours: The length, in hours, that the next two are for.
+        at_hours: The length, in hours, that `by_month` and `by_hour` refer to.
         by_month: The share survived by the month of the start, from January.
         by_hour: The share survived by the hour of the start, from 00:00.
     """

@@ -42,7 +42,7 @@ class Percentile:
     Attributes:
         value: The percentile, in the metric's unit.
         low: The interval's lower end, or None if the years are too few.
-        high: Its upper end, or None likewise.
+        high: Its upper end, or None if the years are too few.
     """
 
     value: float

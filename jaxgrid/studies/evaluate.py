@@ -65,10 +65,10 @@ def evaluate(
     Args:
         scenario: The site, prices and limits.
         designs: One design or many.
-        smooth: Put ramps in place of the generator's starts and of replacements. The values are then approximate,
-            but the gradient follows the trend. The exact model's misses every change in running hours.
+        smooth: Make the generator's starts and the replacements gradual. The values are then approximate, but the
+            gradient follows the trend. The exact model's gradient misses every change in running hours.
         parameters: By "table.key", values in place of the scenario's, in the units of the scenario file. Any key
-            that is a number of the model will do. They broadcast with the designs' fields, and may be traced.
+            that is a number of the model is accepted. They broadcast with the designs' fields, and may be traced.
         strategy: Your own dispatch, in place of the scenario's.
 
     Returns:

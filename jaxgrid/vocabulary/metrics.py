@@ -23,9 +23,10 @@ class Metrics(Generic[Value]):
     """The figures of one design, or arrays of them. It is a JAX pytree. Money is in the currency of the prices.
 
     Attributes:
-        asc: The annual system cost, which is the sum of the next five, `grid_cost` and `unmet_cost`.
+        asc: The annual system cost, which is the sum of `acc`, `arc`, `aom`, `afc`, `aec`, `grid_cost` and
+            `unmet_cost`.
         acc: The annual capital cost: the investment, as equal yearly payments.
-        arc: The annual cost of replacements, less the salvage value.
+        arc: The annual cost of replacements, minus the salvage value.
         aom: The annual cost of operation and maintenance.
         afc: The annual cost of fuel.
         aec: The annual cost of emissions.
@@ -35,20 +36,21 @@ class Metrics(Generic[Value]):
         lpsp: The loss of power supply probability: the share of the demanded energy that goes unserved.
         capacity_shortage: The shortfall against load plus operating reserve, as a share of the demanded energy.
         renewable_fraction: The share of the served energy that came neither from a generator nor from the grid.
-        excess_ratio: The share of the energy made that was spilt.
+        excess_ratio: The share of the produced energy that nothing could use or store.
         co2_kg: The CO2 emitted in a year, in kg.
         fuel_litres: The fuel burnt in a year, in litres.
         generator_kwh: The output of all generators in a year, in kWh.
         generator_hours: The hours of the year in which any generator runs.
         unmet_kwh: The demand that goes unserved in a year, in kWh.
-        excess_kwh: The energy spilt in a year, in kWh.
+        excess_kwh: The energy in a year that nothing could use or store, in kWh.
         battery_cycles: The battery's full cycles in a year.
         violation: How far the design is past its limits and constraints. It is 0 where all are met.
         survival: The share of outages survived. It is None unless `limits.min_survival` is set.
-        share_of_years: The share of years in which the limits are assured. It is None unless that is limited.
+        share_of_years: A lower confidence bound on the share of years in which the limits hold. It is None unless
+            `limits.min_share_of_years` is set.
         grid_import_kwh: The energy bought from the grid in a year, in kWh. It and the next two are None without a grid.
         grid_export_kwh: The energy sold to the grid in a year, in kWh.
-        grid_cost: The annual cost of the grid: the whole bill, less sales.
+        grid_cost: The annual cost of the grid: the whole bill, minus sales.
         unmet_cost: The annual cost of lost load. It is None unless `economics.unmet_cost_per_kwh` is set.
 
     Example:

@@ -66,10 +66,10 @@ def compare(
         scenario: The site, prices, limits and the ranges to search.
         optimizers: Names, or a mapping from your own names to names or to functions that return an `Optimizer`.
         seeds: How many, counted from 0, or a list of them.
-        population: The agents of each optimizer.
-        iterations: The iterations of each, or of the one that scores the most designs in them: see `budget`.
-        budget: With "evaluations", every optimizer may score as many designs as that one. With "iterations", every
-            optimizer makes the same iterations.
+        population: The number of agents of each optimizer.
+        iterations: The number of iterations. `budget` says which optimizers it applies to.
+        budget: With "evaluations", the optimizer that scores the most designs runs for `iterations`, and the others run
+            until they have scored as many. With "iterations", every optimizer runs for `iterations`.
         objective: Your own objective, as in `size`.
         constraints: Your own constraints, as in `size`.
         strategy: Your own dispatch, as in `size`.
@@ -77,7 +77,7 @@ def compare(
         overwrite: Replace a different study in that folder.
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         chunk_size: The rows computed at once. Like the scheduler, it changes no result.
-        progress: Called with what is under way, the work done and the work in all.
+        progress: A function that is called with the name of the current stage, the work done and the total work.
 
     Returns:
         Every run, and the statistics of each optimizer and of each pair.

@@ -54,19 +54,19 @@ def pareto(
     strategy: Strategy | None = None,
     progress: Progress | None = None,
 ) -> ParetoResult:
-    """Find the designs between which annual cost, CO2 and unmet load are traded, under the scenario's other limits.
+    """Find the best trade-offs between annual cost, CO2 and unmet load, within the scenario's other limits.
 
     Args:
         scenario: The site, prices, limits and the ranges to search.
         max_lpsp: The most unmet load on the front, as a share of the demand. By default it is 0.05, or the scenario's
-            own limit if that is higher. `within_limits` tells the rows that meet the scenario's own limit.
+            own limit if that is higher. `within_limits` says which rows meet the scenario's own limit.
         points: The most rows to return.
         seed: The same seed gives the same front.
         effort: How long to search for: "quick", "standard" or "thorough".
         objective: Your own objective, as in `size`. It chooses the row that is marked `weighted`.
         constraints: Your own constraints, as in `size`. Every row meets them.
         strategy: Your own dispatch, as in `size`.
-        progress: Called with what is under way, the work done and the work in all.
+        progress: A function that is called with the name of the current stage, the work done and the total work.
 
     Returns:
         The front, cheapest first.

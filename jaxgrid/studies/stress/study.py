@@ -47,13 +47,13 @@ def stress(
         design: One design. By default it is the one that `size` finds.
         parts: Any of "outage", "years" and "life".
         hours: The longest outage, in hours. It sets `outage.hours`.
-        lose: What an outage takes, such as "generator" or ["pv", "wind"]. It sets `outage.lose`.
+        lose: What fails in an outage, such as "generator" or ["pv", "wind"]. It sets `outage.lose`.
         critical_share: The share of the load to serve in an outage, from 0 to 1. It sets `outage.critical_share`.
         tank_litres: The fuel in store as an outage begins, in litres. It sets `outage.tank_litres`.
         years: How many years to sample. It sets `uncertainty.years`.
         seed: The same seed gives the same sampled years. It sets `uncertainty.seed`.
         strategy: Your own dispatch, in place of the scenario's.
-        progress: Called with what is under way, the work done and the work in all.
+        progress: A function that is called with the name of the current stage, the work done and the total work.
 
     Returns:
         The design's figures, and those of each part that was run.

@@ -85,9 +85,9 @@ def sweep(
         seeds: How many searches to make at each point, counted from 0, or a list of seeds. The first also seeds
             the sample.
         optimizer: A name, or a function that returns an `Optimizer`.
-        population: The optimizer's agents.
-        iterations: Its iterations.
-        refine: Follow it with differential evolution.
+        population: The number of the optimizer's agents.
+        iterations: The number of its iterations.
+        refine: Improve the optimizer's design with differential evolution.
         effort: As in `size`. By default it is "quick" at each point, and "standard" for the design to hold.
         objective: Your own objective, as in `size`.
         constraints: Your own constraints, as in `size`.
@@ -96,7 +96,7 @@ def sweep(
         overwrite: Replace a different study in that folder.
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         chunk_size: The rows computed at once. Like the scheduler, it changes no result.
-        progress: Called with what is under way, the work done and the work in all.
+        progress: A function that is called with the name of the current stage, the work done and the total work.
 
     Returns:
         A row for each point and seed.
