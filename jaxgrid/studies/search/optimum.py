@@ -33,7 +33,7 @@ class Refinement(NamedTuple):
     generations: int
 
 
-# For up to four searched values, and for more. docs/search.md has the measurements behind them.
+# For up to four searched values, and for more. docs/sizing.md has the measurements behind them.
 EFFORTS = {
     "quick": (Refinement(1, 64, 120), Refinement(4, 64, 200)),
     "standard": (Refinement(4, 64, 200), Refinement(8, 96, 350)),
