@@ -1,4 +1,4 @@
-"""Follow docs/architecture.md on a copy of the package, and use the component that it adds."""
+"""Follow docs/contributing.md on a copy of the package, and use the component that it adds."""
 
 import json
 import re
@@ -32,7 +32,7 @@ def copy(tmp_path_factory):
         shutil.copytree(ROOT / name, folder / name)
     (folder / "tests").mkdir()
     shutil.copy(ROOT / "tests/commands.py", folder / "tests")
-    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
     blocks = re.findall(r"^```(python|diff)\n(?:#|---) (\S+)\n(.*?)^```", page, re.M | re.S)
     for language, name, text in blocks:
         if language == "diff":
