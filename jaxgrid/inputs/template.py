@@ -29,6 +29,10 @@ TABLES: dict[str, tuple[str, dict[str, str]]] = {
         "Such as a pump with a water tank.",
         {"daily_kwh = 40": "", "max_kw = 8": "", "storage_kwh = 80": ""},
     ),
+    "dispatch": (
+        "Size with --strategies to compare them all.",
+        {'strategy = "look_ahead"': "the default follows the load"},
+    ),
     "economics": (
         "",
         {

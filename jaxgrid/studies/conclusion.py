@@ -38,4 +38,6 @@ def new_result(
             "These figures are for foresight, which knows the whole year beforehand. It is a yardstick that no real "
             "controller reaches, so a real plant of these sizes will cost more and may not meet the limits."
         )
+    if scenario.settings.dispatch.forecast == "perfect":
+        labelled["warnings"].append("Look-ahead was given a perfect forecast. A real one will save less.")
     return kind(study, json_ready(labelled), json_ready(describe(scenario, year)), json_ready(options), tables)

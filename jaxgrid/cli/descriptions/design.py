@@ -1,14 +1,16 @@
 """What `size` and `simulate` say."""
 
 from jaxgrid.cli import terminal
-from jaxgrid.report.text import costs, finance, limits, plant, resilience
+from jaxgrid.report.text import costs, finance, limits, plant, resilience, strategies
 from jaxgrid.report.text.designs import chosen_settings, component_label, expansion_sentence, size_and_note, size_of
 from jaxgrid.report.text.grammar import plural
 from jaxgrid.report.text.inputs import objective_name
+from jaxgrid.report.text.look_ahead import look_ahead_sentences
 from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, exact, in_currency, lcoe_cell, money, percent, whole
 from jaxgrid.results import Architecture, DesignResult
-from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, flat_values
+from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, STRATEGY_PREFIX, flat_values
 from jaxgrid.vocabulary.metrics import LIMITED_METRICS
+from jaxgrid.vocabulary.strategies import FORESIGHT
 
 ALWAYS_SHOWN = {
     "min_renewable_fraction": "Renewable fraction",
@@ -31,6 +33,8 @@ def describe(result: DesignResult) -> None:
     if mixes := result.architectures:
         terminal.table("The best design of each mix", _mix_rows(result, mixes))
         terminal.paragraphs(f"  {plant.TOKEN_NOTE}" * any(mix.token for mix in mixes))
+    if result.strategies:
+        terminal.table("The best design of each dispatch strategy", strategies.strategy_rows(result))
     if constraints := result.constraints:
         rows = [
             [name, limits.constraint_value(check), "met" if check.met else "broken"]
@@ -42,11 +46,15 @@ def describe(result: DesignResult) -> None:
         f"{expansion_sentence(result.design)} {plant.at_once_sentence(result)}".strip(),
         plant.lifetime_sentence(result),
         plant.grid_sentences(result),
+        " ".join(look_ahead_sentences(result)),
         costs.base_sentence(result),
         costs.disagreement_sentence(result),
         _dispatch_sentence(result),
         *_limit_cost_sentences(result),
         *resilience.robust_sentences(result),
+        *strategies.strategy_sentences(result),
+        strategies.bound_sentence(result),
+        strategies.strategies_hint(result),
     )
     if search := result.search:
         method = f"{search.optimizer} {search.population} x {search.iterations}{' and refinement' * search.refine}"
@@ -56,6 +64,11 @@ def describe(result: DesignResult) -> None:
 
 
 def _heading(result: DesignResult) -> str:
+    under = " under foresight, a yardstick" * (result.inputs.setting("dispatch.strategy") == FORESIGHT)
+    return _standing(result) + under
+
+
+def _standing(result: DesignResult) -> str:
     if result.search is None:
         return "Design"
     if not result.feasible:
@@ -69,8 +82,12 @@ def _design_rows(result: DesignResult) -> list[list[str]]:
         size, note = size_and_note(result, design, kind)
         rows.append([kind.label, size, kind.unit, note])
     settings = chosen_settings(result, design)
-    if inputs.table("dispatch") or settings.keys() & DISPATCH_SETTINGS:  # they work together, so one brings all
+    is_set = inputs.table("dispatch").keys() - {"strategy"} or settings.keys() & DISPATCH_SETTINGS
+    if is_set:  # they work together, so one brings all
         settings = {name: value for name, value in flat_values(design).items() if name in DISPATCH_SETTINGS} | settings
+    if strategy := inputs.setting("dispatch.strategy"):
+        rows.append(["strategy", str(strategy), "", ""])
+        settings = {name.removeprefix(STRATEGY_PREFIX): value for name, value in settings.items()}
     return rows + [[name, exact(value), "", ""] for name, value in settings.items()]
 
 

@@ -3,10 +3,12 @@
 import numpy as np
 
 from jaxgrid.model.system import System
+from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.simulate.detail import Detail
-from jaxgrid.vocabulary.design import Design
+from jaxgrid.vocabulary.design import GRID_SETTINGS, Design, flat_values, scenario_key
 
 OVERLOAD = 1.01
+BIAS = 1.3  # a forecast whose mean is off by this factor was probably misread
 
 
 def cautions(system: System, design: Design[float], full: Design[float], detail: Detail) -> list[str]:
@@ -17,6 +19,7 @@ def cautions(system: System, design: Design[float], full: Design[float], detail:
         _cut_off(system, full, detail),
         _overloaded(system, design, full, detail),
         _borrowed_hydrogen(system, detail),
+        *_biased_forecasts(detail),
     )
     return [text for text in found if text]
 
@@ -32,7 +35,7 @@ def _undefined_orders(system: System, detail: Detail) -> str:
     if not (system.strategy and order and (count := np.count_nonzero(np.isnan(order.output_kw)))):
         return ""
     return (
-        f"The {system.strategy.code.label} asked for NaN kW in {count:,} steps, which counts as 0. "
+        f"The {system.strategy.label} asked for NaN kW in {count:,} steps, which counts as 0. "
         "Look for 0/0, as with a size of 0."
     )
 
@@ -71,3 +74,29 @@ def _borrowed_hydrogen(system: System, detail: Detail) -> str:
         f"The hydrogen tank ends the year {stored_kg[0] - last_kg:,.3g} kg lower than it began, since the plant "
         "ran differently in the year before. That hydrogen was not paid for."
     )
+
+
+def _biased_forecasts(detail: Detail) -> list[str]:
+    year = detail.year
+    means = {
+        name: (series.mean(), year.per_kw.get(name, year.load_kw).mean())
+        for name, series in (year.foretold or {}).items()
+    }
+    return [
+        f"The {name} forecast averages {foretold:,.3g}, but what it forecasts averages {actual:,.3g}. "
+        f"Check dispatch.forecast.{name}.column and its unit."
+        for name, (foretold, actual) in means.items()
+        if max(foretold, actual) > BIAS * min(foretold, actual)
+    ]
+
+
+def untuned(scenario: Scenario, design: Design[float]) -> list[str]:
+    """A named strategy is worth little until its settings are searched."""
+    name, given = scenario.settings.dispatch.strategy, flat_values(design)
+    keys = [scenario_key(each) for each in scenario.space.names if each not in given and each not in GRID_SETTINGS]
+    if not (name and design.battery_kwh and (keys := [key for key in keys if key.startswith("dispatch.")])):
+        return []
+    return [
+        f'The strategy "{name}" ran with general values for {len(keys)} of its settings, such as {keys[0]}. '
+        "They were not tuned for this design. To tune them, fix the sizes in the scenario and run jaxgrid size."
+    ]

@@ -24,7 +24,7 @@ from jaxgrid.studies.money import comparison, ledger
 from jaxgrid.studies.money.finance import financed
 from jaxgrid.studies.money.purchases import purchases
 from jaxgrid.studies.preparation import over_its_life, prepared
-from jaxgrid.studies.simulate.cautions import cautions
+from jaxgrid.studies.simulate.cautions import cautions, untuned
 from jaxgrid.studies.simulate.detail import Columns, Detail, hourly_table, run_in_detail, year_details
 from jaxgrid.studies.simulate.limits import limit_checks
 from jaxgrid.studies.stress.ageing import life_study
@@ -102,7 +102,10 @@ def assessed(scenario: Scenario, design: Design) -> Assessment:
         "details": year_details(system, detail, hourly, tables["cash_flow"]["capital"][0]),
         **money,
     }
-    tables, warnings = {"hourly": hourly} | tables, cautions(system, design, full, detail) + warnings
+    tables, warnings = (
+        {"hourly": hourly} | tables,
+        cautions(system, design, full, detail) + untuned(scenario, design) + warnings,
+    )
     if system.ageing is not None:
         summary["life"], life_tables = life_study(scenario, design)
         tables |= life_tables
