@@ -100,9 +100,10 @@ def page_image(result: Result, chart: Chart) -> str:
     text = StringIO()
     with warnings.catch_warnings(), style.styled():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")  # browsers do
-        _laid_out(_draw(result, chart)).savefig(text, format="svg", dpi=PAGE_DPI)
+        _laid_out(_draw(result, chart, is_wide=chart.is_wide)).savefig(text, format="svg", dpi=PAGE_DPI)
     svg = re.sub(r"^.*?(?=<svg)|<metadata>.*?</metadata>", "", text.getvalue(), flags=re.DOTALL)
     svg = re.sub(r' d="[^"]*"', lambda path: re.sub(r"(?<=\.\d\d)\d+| (?=\n)", "", path[0]), svg)
+    svg = re.sub(r' d="[^"CQz]*z?\s*"', lambda path: path[0].replace("L ", ""), svg)  # implied after a move
     return "data:image/svg+xml," + quote(re.sub(r"\s+", " ", svg), safe=" /=:;,()+")
 
 
@@ -128,9 +129,11 @@ def _charts(result: Result) -> dict[str, Chart]:
     return {block.name: block for section in contents(result) for block in section.blocks if isinstance(block, Chart)}
 
 
-def _draw(result: Result, chart: Chart) -> Figure:
+def _draw(result: Result, chart: Chart, *, is_wide: bool = False) -> Figure:
     with style.styled():
-        drawn = style.StyledFigure((style.WIDTH_IN, style.HEIGHT_IN), layout="constrained")
+        drawn = style.StyledFigure(
+            style.WIDE_SIZE_IN if is_wide else (style.WIDTH_IN, style.HEIGHT_IN), layout="constrained"
+        )
         chart.draw(drawn.subplots())
         for axes in drawn.axes:
             style.write_out_ticks(axes)

@@ -1,6 +1,7 @@
 """report.html: one page that needs no script and no network."""
 
 from collections.abc import Callable
+from datetime import date
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -10,9 +11,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from jaxgrid import __version__
 from jaxgrid.report.figures import page_image
-from jaxgrid.report.pages.blocks import Chart
+from jaxgrid.report.pages.blocks import Chart, Table
 from jaxgrid.report.pages.contents import contents, subject
-from jaxgrid.report.text.inputs import synthetic_notice
+from jaxgrid.report.plots.seasons import MONTHS
+from jaxgrid.report.text.inputs import currency_notice, synthetic_notice
 from jaxgrid.results.base import Result
 from jaxgrid.results.storage.folder import write_page
 
@@ -52,11 +54,16 @@ def _render(result: Result, image: Callable[[Chart], str] | None = None) -> str:
     templates = Environment(
         loader=PackageLoader("jaxgrid.report", "."), autoescape=True, trim_blocks=True, undefined=StrictUndefined
     )
+    sections, today = contents(result), date.today()
+    tables = [block for section in sections for block in section.blocks if isinstance(block, Table)]
     return templates.get_template("page.html").render(
         name=result.name,
         subject=subject(result),
         synthetic=synthetic_notice(result.inputs),
-        sections=contents(result),
+        date=f"{today.day} {MONTHS[today.month - 1]} {today.year}",
+        currency=currency_notice(result.inputs),
+        sections=sections,
+        table_widths=sorted({table.least_width for table in tables} - {0}),
         image=image or partial(page_image, result),
         version=__version__,
     )

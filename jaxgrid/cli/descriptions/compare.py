@@ -3,16 +3,18 @@
 from jaxgrid.cli import terminal
 from jaxgrid.cli.descriptions.rows import Cells
 from jaxgrid.report.text.designs import design_phrase
+from jaxgrid.report.text.inputs import objective_unit
 from jaxgrid.report.text.limits import requirements
-from jaxgrid.report.text.numbers import amount, percent
+from jaxgrid.report.text.numbers import amount, in_currency, percent
 from jaxgrid.results import CompareResult, OptimizerFigures, PairTest
 
 
 def describe(result: CompareResult) -> None:
     best, optimizers = result.best, result.optimizers
     columns = [_column(figures, result.success_gap) for figures in optimizers.values()]
+    aim = in_currency("Objective", objective_unit(result.inputs))
     terminal.table(
-        f"Objective over {result.seeds:,} seeds, equal {result.budget}, population {result.population:,}",
+        f"{aim} over {result.seeds:,} seeds, equal {result.budget}, population {result.population:,}",
         [["", *optimizers], *([label, *(column[label] for column in columns)] for label in columns[0])],
     )
     if pairs := result.pairs:

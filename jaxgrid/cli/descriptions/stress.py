@@ -18,6 +18,8 @@ def describe(result: StressResult) -> None:
         terminal.paragraph(f"  {resilience.outage_sentence(outage)}")
     if years := result.years:
         terminal.table(resilience.years_title(years), resilience.percentile_rows(years, result.inputs.currency), "<<<<")
-        terminal.table("Share of those years that meet the limits", resilience.chance_rows(years), "<<")
+        title = "Share of those years that meet the limits, with new equipment and no load growth"
+        terminal.table(title, resilience.chance_rows(years), "<<")
     if life := result.life:
-        terminal.table(f"The project's {life.years} years", resilience.life_rows(life, result), "<<")
+        title = f"The project's {life.years} years, {resilience.ageing_words(result.inputs)}"
+        terminal.table(title, resilience.life_rows(life, result), "<<")

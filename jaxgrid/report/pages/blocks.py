@@ -1,7 +1,8 @@
 """What a page is made of. Every string is plain text: the template and the figures escape it."""
 
+import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,6 +42,17 @@ class Table(NamedTuple):
     total: bool = False  # the last row is a sum
     half: bool = False  # narrow enough to stand beside another
 
+    @property
+    def least_width(self) -> int:
+        """About how many digits wide it is with its text wrapped. With less room, each row is shown as a card."""
+        width = 0.0
+        for place, heading in enumerate(self.header):
+            is_text = self.align[place : place + 1] == "<"
+            cells = [row[place] for row in self.rows]
+            unbroken = [word for cell in cells for word in (cell.split() if is_text else [cell])]
+            width += 1.5 + max(map(len, [*heading.split(), *unbroken]), default=0)
+        return 10 * math.ceil(width / 10)  # in steps, since each width takes a rule of the style sheet
+
 
 class Chart(NamedTuple):
     """A named figure, drawn only when asked for."""
@@ -51,11 +63,61 @@ class Chart(NamedTuple):
     draw: Callable[["Axes"], None]
     on_page: bool = True
     of_inputs: bool = False  # it would be the same for any design
+    is_wide: bool = False  # it takes the whole width of a page that has room for two figures
 
 
-Block = Text | Bullets | Tiles | Table | Chart
+class Box(NamedTuple):
+    label: str
+    size: str
+    colour: str
+    is_existing: bool
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+class Bus(NamedTuple):
+    label: str
+    x: int
+    top: int
+    bottom: int
+    label_y: int
+
+
+class Wire(NamedTuple):
+    x1: int
+    y1: int
+    x2: int
+    y2: int
+
+
+class Arrow(NamedTuple):
+    """Its tip, and 1 if it points to the right or -1 if to the left."""
+
+    x: int
+    y: int
+    direction: int
+
+
+class Diagram(NamedTuple):
+    """A plant, in the units of an SVG's view box."""
+
+    description: str
+    width: int
+    height: int
+    buses: list[Bus]
+    boxes: list[Box]
+    wires: list[Wire]
+    arrows: list[Arrow]
+
+
+Block = Text | Bullets | Tiles | Table | Chart | Diagram
 
 
 class Section(NamedTuple):
+    """It is left out when it has no blocks. A "summary" has a printed page to itself, and an "annex" goes last."""
+
     title: str
     blocks: Sequence[Block]
+    place: Literal["summary", "body", "annex"] = "body"

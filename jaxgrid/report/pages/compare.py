@@ -12,9 +12,9 @@ from jaxgrid.report.pages.inputs import cautions
 from jaxgrid.report.plots import style
 from jaxgrid.report.text.designs import chosen_settings, design_words, settings_text
 from jaxgrid.report.text.grammar import listed, plural
-from jaxgrid.report.text.inputs import custom_notice, weights_sentence
+from jaxgrid.report.text.inputs import custom_notice, objective_name, objective_unit, weights_sentence
 from jaxgrid.report.text.limits import requirements
-from jaxgrid.report.text.numbers import amount, percent
+from jaxgrid.report.text.numbers import amount, in_currency, percent
 from jaxgrid.results import CompareResult
 
 GAP = "Gap to best found (%)"
@@ -50,8 +50,10 @@ def _answer(result: CompareResult) -> Section:
     )
     if result.budget == "iterations" and len({figures.evaluations for figures in optimizers.values()}) > 1:
         setup += " Equal iterations are not equal work: see the evaluations under Where the runs ended."
+    aim, unit = objective_name(result.inputs), objective_unit(result.inputs)
+    median = in_currency(f"Median {aim}", unit)
     run, near = f"{best.optimizer}, seed {best.seed}", f"Within {result.success_gap:.1%}"
-    found = f"The best run ({run}) reached {_number(best.metrics.objective)} with"
+    found = f"The best run ({run}) reached {f'{_number(best.metrics.objective)} {unit}'.rstrip()} with"
     if not best.feasible:
         found = f"The nearest run ({run}), which does not meet {limits}, ended on"
     settings = settings_text(chosen_settings(result, best.design))
@@ -59,7 +61,7 @@ def _answer(result: CompareResult) -> Section:
         Text("" if best.feasible else f"No run met {limits}.", "alert"),
         Text(_verdict(result), "lead"),
         Text(setup),
-        Table("", ["Optimizer", "Mean rank", "Median objective", "Median gap", near, f"Met {limits}"], rows),
+        Table("", ["Optimizer", "Mean rank", median, "Median gap", near, f"Met {limits}"], rows),
         Text("Rank 1 is first on every seed. Gaps and nearness are to the best objective that any run found.", "note"),
         Text(f"{found} {design_words(result, best.design)}{settings and f' ({settings})'}."),
         Text(weights_sentence(result.inputs)),
@@ -100,7 +102,8 @@ def _progress(result: CompareResult) -> Section:
     caption = "The median of the runs' best so far, in a band from the first quartile to the third."
     if feasible:
         caption += " A line begins once half its runs meet the limits."
-    draw = partial(_convergence, curves, "Objective" if feasible else "Violation of the limits")
+    quantity = ("Objective", objective_unit(result.inputs)) if feasible else ("Violation of the limits", "")
+    draw = partial(_convergence, curves, *quantity)
     charts = [
         Chart("convergence", "Against evaluations", caption, partial(draw, "Designs evaluated", None)),
         Chart("convergence-iterations", "Against iterations", "", partial(draw, "Iteration", None), False),
@@ -129,12 +132,14 @@ def _curve(batches: pd.DataFrame, iterations: int, feasible: bool) -> Curve:
     return Curve(x, np.array([low, middle, high]))
 
 
-def _convergence(curves: dict[str, Curve], quantity: str, across: str, best: float | None, axes: Axes) -> None:
+def _convergence(
+    curves: dict[str, Curve], quantity: str, currency: str, across: str, best: float | None, axes: Axes
+) -> None:
     values = [curve.quartiles for curve in curves.values()]
     if best is not None:
         values = [100 * np.maximum(quartiles / best - 1, LEAST_GAP) for quartiles in values]
     finite = np.concatenate([quartiles[np.isfinite(quartiles)] for quartiles in values])
-    divisor, unit = style.in_bulk(finite) if best is None else (1, "")
+    divisor, unit = style.in_bulk(finite, currency) if best is None else (1, "")
     top = finite.max() if len(finite) else 1
     for index, (name, (low, middle, high)) in enumerate(zip(curves, values, strict=True)):
         x, look = curves[name].x[across], style.series_style(index)
@@ -152,7 +157,8 @@ def _convergence(curves: dict[str, Curve], quantity: str, across: str, best: flo
 def _outcomes(result: CompareResult) -> Section:
     runs, optimizers = result.runs, result.optimizers
     blocks: list[Block] = []
-    gaps, boxes = bool(runs["gap"].notna().any()), partial(_distribution, runs, list(optimizers))
+    unit = objective_unit(result.inputs)
+    gaps, boxes = bool(runs["gap"].notna().any()), partial(_distribution, runs, list(optimizers), unit)
     caption = "Of the runs that met the limits: the median, the quartiles and the whole range."
     if result.best.feasible:
         blocks.append(Chart("distribution", "Final objective", caption, partial(boxes, "objective"), not gaps))
@@ -174,21 +180,22 @@ def _outcomes(result: CompareResult) -> Section:
         for name, figures in optimizers.items()
     ]
     header = ["Optimizer", "Best", "Median", "Its 95% interval", "Mean", "Std. deviation", "Worst"]
+    title = in_currency(f"The {objective_name(result.inputs)} of the runs that met the limits", unit)
     blocks += [
-        Table("The objective of the runs that met the limits", header, spread),
+        Table(title, header, spread),
         Table("The work of one run", ["Optimizer", "Evaluations", "Iterations", "Seconds"], work, half=True),
         Text("Runs are computed together, so the seconds are each one's share, without compiling.", "note"),
     ]
     return Section("Where the runs ended", blocks)
 
 
-def _distribution(runs: pd.DataFrame, names: list[str], column: str, axes: Axes) -> None:
+def _distribution(runs: pd.DataFrame, names: list[str], currency: str, column: str, axes: Axes) -> None:
     met, labels = runs[runs["feasible"]], []
     if column == "gap":
         every = 100 * met["gap"].clip(lower=LEAST_GAP)
         axes.set(xscale="log", xlabel=GAP)
     else:
-        divisor, unit = style.in_bulk(met["objective"])
+        divisor, unit = style.in_bulk(met["objective"], currency)
         every = met["objective"] / divisor
         axes.set_xlabel(f"Objective{unit}")
     for index, name in enumerate(names):

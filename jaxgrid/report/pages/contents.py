@@ -1,9 +1,11 @@
 """Which sections each study's report has."""
 
+from string import ascii_uppercase
+
 from jaxgrid.errors import InputError
 from jaxgrid.report.pages import compare, design, pareto, stress, sweep
 from jaxgrid.report.pages.blocks import Section
-from jaxgrid.report.pages.inputs import inputs_section
+from jaxgrid.report.pages.inputs import inputs_section, settings_section
 from jaxgrid.results import CompareResult, DesignResult, ParetoResult, Result, StressResult, SweepResult
 
 SUBJECTS = {
@@ -21,7 +23,15 @@ def subject(result: Result) -> str:
 
 
 def contents(result: Result) -> list[Section]:
-    return [*_findings(result), inputs_section(result)]
+    sections = [*_findings(result), inputs_section(result), settings_section(result)]
+    annexes = [section for section in sections if section.place == "annex"]
+    return [
+        *(section for section in sections if section.blocks and section.place != "annex"),
+        *(
+            section._replace(title=f"Annex {letter}: {section.title}")
+            for letter, section in zip(ascii_uppercase, annexes, strict=False)
+        ),
+    ]
 
 
 def _findings(result: Result) -> list[Section]:

@@ -12,7 +12,7 @@ from jaxgrid.report.text.designs import size_and_note, size_of
 from jaxgrid.report.text.numbers import amount, lcoe_of, percent
 from jaxgrid.results import Result
 from jaxgrid.vocabulary.components import FIXTURES, SIZES
-from jaxgrid.vocabulary.design import EXPANSION_PREFIX, Design, value_of
+from jaxgrid.vocabulary.design import EXPANSION_PREFIX, Design
 from jaxgrid.vocabulary.metrics import Metrics
 
 Item = TypeVar("Item")
@@ -74,12 +74,12 @@ def varies(values: ArrayLike) -> bool:
 
 
 def size_tiles(result: Result, design: Design[float]) -> Tiles:
+    """The rounded sizes of what it has."""
     tiles = []
     for kind in result.inputs.components:
-        if value_of(design, kind.size_name) is not None:  # a result may be older than a size
-            size, note = size_and_note(result, design, kind)
-            value = f"{size} {kind.unit}" if size_of(design, kind) else "none"
-            tiles.append(Tile(kind.label, value, note.replace(" x ", " × "), kind.colour))
+        if size := size_of(design, kind):
+            note = size_and_note(result, design, kind)[1].replace(" x ", " × ")
+            tiles.append(Tile(kind.label, f"{amount(size)} {kind.unit}", note, kind.colour))
     if grid := result.inputs.table("grid"):
         capacity = f"{amount(result.inputs.number('grid.capacity_kw'))} kW" if "capacity_kw" in grid else "connected"
         tiles.append(Tile("Grid", capacity, "", FIXTURES["grid"].colour))

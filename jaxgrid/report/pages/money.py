@@ -1,7 +1,6 @@
 """What a design costs, and how that compares with the base case."""
 
 from functools import partial
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -19,6 +18,7 @@ from jaxgrid.report.text.costs import (
     cost_kinds,
     has_payback,
     paid_costs,
+    serves_the_load,
 )
 from jaxgrid.report.text.designs import component_label, size_of
 from jaxgrid.report.text.finance import purchase_rows
@@ -37,11 +37,14 @@ def money_section(result: DesignResult) -> Section:
     )
     payback_years = result.base_case.payback_years if has_payback(result) else None
     bill = ["", "Count", "Rating of each", in_currency("Price", currency), "When"]
+    has_expansion = any(item.year for item in result.purchases)  # else the first page has the whole bill
     draw_costs = partial(_costs, costs, style.colours(inputs.components), currency)
     blocks: list[Block] = [
         Text(_basis(result), "note"),
-        Text(f"Unmet load is given no price, which favours {favoured}." * is_unpriced, "note"),
-        Table("Bill of materials", bill, purchase_rows(result) if result.purchases else [], "<>>><", total=True),
+        Text(
+            f"Unmet load is given no price, which favours {favoured}." * is_unpriced * serves_the_load(result), "note"
+        ),
+        Table("Bill of materials", bill, purchase_rows(result) if has_expansion else [], "<>>><", total=True),
         _cost_table(costs, currency),
         *([Chart("costs", "Annual cost by kind", "", draw_costs)] if costs else []),
         _base_table(result),
@@ -50,12 +53,14 @@ def money_section(result: DesignResult) -> Section:
             "Payments in each year",
             "Not discounted. Year 0 is the purchase.",
             partial(_payments, cash, name, currency),
+            bool(costs),
         ),
         Chart(
             "payback",
             "Payments so far",
             "Not discounted. Where the design's line is the lower, it has cost less so far.",
             partial(_payback, cash, payback_years, name, currency),
+            has_payback(result),
         ),
         _cash_table(cash, name, currency),
     ]
@@ -67,10 +72,10 @@ def _basis(result: DesignResult) -> str:
     years, rate = inputs.number("economics.project_years"), inputs.number("economics.interest_rate")
     base = "a generator as large as the peak load" if result.base_case.source == "diesel" else base_words(result)
     basis = (
-        f"Money is in {inputs.currency or 'the currency of the prices given'}, without inflation. Purchases are spread "
-        f"into equal yearly payments over {years:g} years at a real interest rate of {100 * rate:zg}%. O&M is "
-        f"operation and maintenance. {capitalised(base_name(result))} is {base}, at the same prices; it is not held "
-        "to the limits."
+        f"Purchases are spread into equal yearly payments over {years:g} years at a real interest rate of "
+        f"{100 * rate:zg}%. The net present cost is what all the payments are worth today. O&M is operation and "
+        "maintenance, and salvage is a credit for the life that equipment has left at the end. "
+        f"{capitalised(base_name(result))} is {base}, at the same prices; it is not held to the limits."
     )
     for key, what in (("economics.fuel_escalation", "The price of fuel"), ("grid.price_escalation", "The grid's bill")):
         if growth := inputs.optional_number(key):
@@ -88,10 +93,7 @@ def _cash_table(cash: pd.DataFrame, base: str, currency: str) -> Table:
         kind: name for kind, name in COST_NAMES.items() if kind in cash and cash[kind].any()
     }
     columns["base_case"] = base
-    rows = []
-    for cells, alike in groupby(cash.to_dict("records"), lambda row: [_money_cell(row[kind]) for kind in columns]):
-        first, *rest = (row["year"] for row in alike)
-        rows.append([f"{first}–{rest[-1]}" if rest else str(first), *cells])
+    rows = [[str(row["year"]), *(_money_cell(row[kind]) for kind in columns)] for row in cash.to_dict("records")]
     rows.append(["Sum", *(_money_cell(cash[kind].sum()) for kind in columns)])
     title = in_currency("Cash flow in each year, not discounted", currency)
     return Table(title, ["Year", *columns.values()], rows, total=True)
@@ -137,7 +139,7 @@ def _base_table(result: DesignResult) -> Table:
     ]
     if has_payback(result):
         payback = "none" if base.payback_years is None else f"{base.payback_years:.1f}"
-        rows += [["Payback (years)", payback, ""], ["Return on the extra outlay", percent(base.irr), ""]]
+        rows += [["Payback (years)", payback, ""], ["Return on the extra outlay (IRR)", percent(base.irr), ""]]
     header = ["", "This design", "Diesel" if base.source == "diesel" else "Base case"]
     return Table(f"Against {base_name(result)}", header, rows, half=True)
 

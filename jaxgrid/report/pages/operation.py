@@ -88,11 +88,11 @@ def weeks_section(result: DesignResult) -> Section:
     for month in seasons.MID_SEASON_MONTHS:
         season, name = seasons.season_name(result.inputs.latitude, month), seasons.MONTHS[month]
         draw = partial(_week, hourly["load_kw"], flows, seasons.MONTH_STARTS[month] + WEEK_STARTS_ON - 1, season)
-        weeks.append(Chart(f"week-{name.lower()}", f"{season or name} week", "", draw))
+        weeks.append(Chart(f"week-{name.lower()}", f"{season or name} week", "", draw, is_wide=True))
     unmet = seasons.by_day(hourly["unmet_kw"]).sum(1)
     if unmet.any():
         draw = partial(_week, hourly["load_kw"], flows, int(np.convolve(unmet, np.ones(7), "valid").argmax()), "")
-        weeks.append(Chart("week-shortfall", "The week of most unmet load", "", draw))
+        weeks.append(Chart("week-shortfall", "The week of most unmet load", "", draw, is_wide=True))
     design = result.full_design
     below = "battery charging and excess are" if design.battery_kwh else "any excess is"
     below = "what the load does not take is" if "inverter_kw" in hourly else below
@@ -157,15 +157,15 @@ def _week(load_kw: pd.Series, flows: list[Flow], first_day: int, season: str, ax
         for flow in flows:
             if abs(power := side(week(flow.power_kw), 0)).sum() > ROUNDING * load.sum():
                 label = None if flow.label in axes.get_legend_handles_labels()[1] else flow.label
-                axes.fill_between(
-                    hours, base, base + power, step="post", color=flow.colour, label=label, rasterized=dense
-                )
+                edges = np.array([hours, base, base + power])
+                turns = np.r_[True, np.diff(edges[1:, :-1]).any(0), True]  # level stretches need no points
+                axes.fill_between(*edges[:, turns], step="post", color=flow.colour, label=label, rasterized=dense)
                 base = base + power
     halo = [withStroke(linewidth=1.5, foreground="white", alpha=0.7)]
     axes.step(hours, load, where="post", color=COLOURS["load"], lw=0.8, label="Load", path_effects=halo)
     axes.axhline(0, color="black", lw=0.5)
-    axes.set(xlim=(0, 168), xticks=range(0, 169, 24), ylabel="Power (kW)")
-    axes.set_xlabel(f"Time from {seasons.date_name(first_day)}{season and f', in {season.lower()}'} (h)")
+    seasons.week_axis(axes, first_day)
+    axes.set(xlabel=f"Day{season and f', in {season.lower()}'}", ylabel="Power (kW)")
     style.legend(axes)
 
 

@@ -16,10 +16,9 @@ from jaxgrid.report.text.limits import broken_sentence, front_titles, requiremen
 from jaxgrid.report.text.numbers import amount, money, percent
 from jaxgrid.results import FrontRow, ParetoResult
 from jaxgrid.vocabulary.components import Kind
-from jaxgrid.vocabulary.metrics import Metrics
 
 MARKS = {"cheapest": ("Cheapest", "s"), "knee": ("Knee", "D"), "weighted": ("Best objective", "^")}
-METRICS = ("asc", "co2_kg", "lpsp", "renewable_fraction")
+METRICS = ("asc", "lcoe", "co2_kg", "lpsp", "renewable_fraction")
 MOST_ROWS = 15
 
 
@@ -37,9 +36,11 @@ def sections(result: ParetoResult) -> list[Section]:
 
 
 def _answer(result: ParetoResult) -> Section:
-    rows = result.records
-    marked = [(label, rows[getattr(result, mark)]) for mark, (label, _) in _marks(result).items()]
-    scope = f"The front has {plural(len(rows), 'design')}: none was beaten on annual cost, CO₂ and unmet load at once."
+    rows, marked = result.records, _choices(result)
+    scope = (
+        "The front is the set of designs that no other design beat on annual cost, CO₂ and unmet load at once. "
+        f"It has {plural(len(rows), 'design')}."
+    )
     if beyond := sum(not row.within_limits for row in rows):
         scope += (
             f" To show what reliability costs, {beyond:,} of them meet the scenario's limit on unmet load only once it "
@@ -50,7 +51,7 @@ def _answer(result: ParetoResult) -> Section:
     note = "The knee is the compromise: the design where the front bends furthest toward the best of every aim."
     blocks: list[Block] = [
         Text("" if marked else "No design on the front meets the scenario's limit on unmet load.", "alert"),
-        Text(_trade([row.metrics for row in rows if row.within_limits], result.inputs.currency), "lead"),
+        Text(_trade(dict(marked), result.inputs.currency), "lead"),
         Text(scope),
         _table(result, "Choices within the limits", "", marked),
         Text(note if marked else "", "note"),
@@ -61,16 +62,27 @@ def _answer(result: ParetoResult) -> Section:
     return Section("The answer", blocks)
 
 
-def _trade(within: list[Metrics[float]], currency: str) -> str:
-    if not within:
+def _choices(result: ParetoResult) -> list[tuple[str, FrontRow]]:
+    """The cheapest, the other marked designs, and the cleanest if it emits less than the cheapest."""
+    rows = result.records
+    choices = [(label, rows[getattr(result, mark)]) for mark, (label, _) in _marks(result).items()]
+    cleanest = min((row for row in rows if row.within_limits), key=lambda row: row.metrics.co2_kg, default=None)
+    if cleanest and cleanest.metrics.co2_kg < choices[0][1].metrics.co2_kg:
+        choices.append(("Cleanest", cleanest))
+    return choices
+
+
+def _trade(choices: dict[str, FrontRow], currency: str) -> str:
+    if not choices:
         return ""
-    cheapest, cleanest = within[0], min(within, key=lambda metrics: metrics.co2_kg)
+    cheapest = choices["Cheapest"].metrics
     text = (
         f"Within the limits, the cheapest design found costs {money(cheapest.asc, currency)} a year and emits "
         f"{amount(cheapest.co2_kg / 1000)} tonnes of CO₂."
     )
-    if cleanest is cheapest:
+    if "Cleanest" not in choices:
         return f"{text} None emits less."
+    cleanest = choices["Cleanest"].metrics
     price = 1000 * (cleanest.asc - cheapest.asc) / (cheapest.co2_kg - cleanest.co2_kg)
     return (
         f"{text} The cleanest emits {amount(cleanest.co2_kg / 1000)} tonnes and costs {money(cleanest.asc, currency)}, "

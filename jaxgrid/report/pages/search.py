@@ -8,19 +8,21 @@ from matplotlib.axes import Axes
 
 from jaxgrid.report.pages.blocks import Block, Chart, Section, Text
 from jaxgrid.report.plots import style
-from jaxgrid.report.text.inputs import objective_name
-from jaxgrid.results import DesignResult, SearchRecord
+from jaxgrid.report.text.grammar import plural
+from jaxgrid.report.text.inputs import objective_name, objective_unit
+from jaxgrid.results import DesignResult, Inputs, SearchRecord
 
 STAGE_NAMES = {"search": "Search", "refine": "Refinement", "simpler": "Simpler plant"}
 SIMPLER = "A simpler plant, with nothing on the DC bus and so no inverter to pay for, was tried too and did better."
 
 
 def search_section(result: DesignResult, search: SearchRecord) -> Section:
-    refined = ", then refined its result" if search.refine else ", and its result was not refined"
+    refined = "The best of them was then refined." if search.refine else "The best of them was not refined."
     text = (
-        f"The optimizer {search.optimizer} ran {search.population:,} agents for {search.iterations:,} "
-        f"iterations from seed {search.seed}{refined}. In all, {search.years_simulated:,} years were simulated. "
-        "A search of this kind does not prove that no better design exists."
+        f"A search method tried {search.population:,} designs at a time, and improved them over "
+        f"{plural(search.iterations, 'round')}. {refined} In all, {search.years_simulated:,} years were simulated. "
+        "A search of this kind does not prove that no better design exists. "
+        f"To repeat it, use the optimizer {search.optimizer} with seed {search.seed}."
     )
     blocks: list[Block] = [Text(text)]
     if "convergence" in result.table_names:
@@ -28,15 +30,16 @@ def search_section(result: DesignResult, search: SearchRecord) -> Section:
         caption = "The best so far. While no design meets the limits, there is no objective to show."
         blocks += [
             Text(SIMPLER if "simpler" in table["stage"].to_numpy() else ""),
-            Chart("convergence", "Convergence", caption, partial(_convergence, table, objective_name(result.inputs))),
+            Chart("convergence", "Convergence", caption, partial(_convergence, table, result.inputs)),
         ]
-    return Section("The search", blocks)
+    return Section("The search", blocks, "annex")
 
 
-def _convergence(table: pd.DataFrame, aim: str, axes: Axes) -> None:
+def _convergence(table: pd.DataFrame, inputs: Inputs, axes: Axes) -> None:
     feasible = table["objective"].notna().any()
     values = table["objective" if feasible else "violation"].to_numpy(float)
-    divisor, unit = style.in_bulk(values)
+    divisor, unit = style.in_bulk(values, objective_unit(inputs))
+    aim = objective_name(inputs)
     for index, stage in enumerate(table["stage"].unique()):
         rows = np.flatnonzero(table["stage"] == stage)
         rows = np.arange(max(rows[0] - 1, 0), rows[-1] + 1)  # joined to the stage before

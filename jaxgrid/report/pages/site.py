@@ -39,7 +39,9 @@ def site_section(result: DesignResult) -> Section:
         ("temperature", "Air temperature", "Air temperature (°C)", "temperature_c", TEMPERATURE),
     ):
         if column in hourly:
-            blocks += _series(name, title, label, hourly[column], colour)
+            is_used = ("wind" if name == "wind" else "pv") in inputs.settings
+            charts = _series(name, title, label, hourly[column], colour)
+            blocks += [chart._replace(on_page=chart.on_page and is_used) for chart in charts]
     for kind in sources:
         title, per_kw = f"{kind.label} output", hourly[f"{kind.name}_per_kw"]
         output = _series(f"{kind.name}-output", title, f"{title} (kW per kW)", per_kw, kind.colour)

@@ -13,11 +13,11 @@ from jaxgrid.report.pages.labels import QUANTITIES, quantity, varies
 from jaxgrid.report.plots import seasons, style
 from jaxgrid.report.text import resilience
 from jaxgrid.report.text.designs import chosen_settings, settings_text, size_of
-from jaxgrid.report.text.grammar import capitalised, listed
+from jaxgrid.report.text.grammar import capitalised, listed, plural
 from jaxgrid.report.text.inputs import custom_notice
 from jaxgrid.report.text.limits import LIMIT_NAMES, bound, broken_sentence
 from jaxgrid.report.text.numbers import amount, money, percent
-from jaxgrid.results import DesignResult, LifeSummary, OutageSummary, StressResult, YearsSummary
+from jaxgrid.results import DesignResult, Inputs, LifeSummary, OutageSummary, StressResult, YearsSummary
 from jaxgrid.vocabulary.components import KINDS
 from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import LIMITED_METRICS
@@ -47,7 +47,7 @@ def _answer(result: StressResult) -> Section:
         Text(broken_sentence(result, is_searched=result.sized), "alert"),
         Text(_outage_finding(outage) if outage else "", "lead"),
         Text(_years_finding(years, currency) if years else "", "lead"),
-        Text(_life_finding(life) if life else "", "lead"),
+        Text(_life_finding(life, result.inputs) if life else "", "lead"),
         Text(f"The design is {origin}. In normal operation it costs {money(result.metrics.asc, currency)} a year."),
         labels.size_tiles(result, result.full_design),
         Text(custom_notice(result.inputs)),
@@ -71,25 +71,29 @@ def _years_finding(years: YearsSummary, currency: str) -> str:
         if low != high
         else ""
     )
-    text = f"The design meets the limits in {percent(years.all_limits.share)} of {years.count:,} {years.source} years"
+    text = (
+        "With new equipment and no load growth, the design meets the limits in "
+        f"{percent(years.all_limits.share)} of {years.count:,} {years.source} years"
+    )
     if years.all_limits.share == 1:
         return f"{text}{cost}."
     worst = min(years.limits, key=lambda key: years.limits[key].share)
     return f"{text}{cost}. The limit most often broken is on {LIMIT_NAMES[worst]}."
 
 
-def _life_finding(life: LifeSummary) -> str:
+def _life_finding(life: LifeSummary, inputs: Inputs) -> str:
+    opening = f"Over the project's {life.years} years, {resilience.ageing_words(inputs)}, the design"
     if life.first_broken_year is None:
-        return f"With age, the design meets the limits in every one of the project's {life.years} years."
+        return f"{opening} meets the limits in every year."
     limits = listed([LIMIT_NAMES[key] for key in life.broken_limits])
     return (
-        f"With age, the design breaks a limit in {life.broken_years} of its {life.years} years, first in "
-        f"year {life.first_broken_year} ({limits})."
+        f"{opening} breaks a limit in {plural(life.broken_years, 'year')}, first in year {life.first_broken_year} "
+        f"({limits})."
     )
 
 
 def _outages(result: StressResult, outage: OutageSummary) -> Section:
-    header, *rows = resilience.survival_rows(outage)
+    _, *rows = zip(*resilience.survival_rows(outage), strict=True)
     label, longest = f"Survive {outage.at_hours:,} h (%)", outage.hours[-1]
     method = (
         "An outage was started at each of the year's 8,760 hours, with the battery as normal operation left it. It is "
@@ -97,7 +101,7 @@ def _outages(result: StressResult, outage: OutageSummary) -> Section:
     )
     blocks: list[Block] = [
         Text(f"{method} {resilience.outage_sentence(outage)}"),
-        Table(resilience.outage_title(outage), header, rows),
+        Table(resilience.outage_title(outage), ["Length (hours)", "Survived"], rows, half=True),
         Chart("survival", "Survival", "", partial(_survival, outage, result.table("survival_by_month"))),
         Chart(
             "survival-map",
@@ -155,7 +159,7 @@ def _years(result: StressResult, years: YearsSummary) -> Section:
     if years.generator_availability < 1 and result.full_design.generator_kw:
         method += f" Each generator unit is out of order {percent(1 - years.generator_availability)} of the time."
     blocks: list[Block] = [
-        Text(f"{method} One year in ten lies below P10, and one in ten above P90."),
+        Text(f"{method} One year in ten lies below P10, half lie below P50, and one in ten lies above P90."),
         Table(resilience.years_title(years), header, rows),
         Table("", ["Limit", "Share of years that meet it"], chances),
     ]
@@ -196,7 +200,7 @@ def life_section(result: StressResult | DesignResult, life: LifeSummary) -> Sect
     )
     blocks: list[Block] = [
         Text(method),
-        Table("", (), resilience.life_rows(life, result), "<<"),
+        Table("", (), resilience.life_rows(life, result, LIMIT_NAMES), "<<"),
         Chart("life-health", "Load and ageing", "As each year begins.", partial(_health, table, result.full_design)),
         Chart(
             "life-costs",

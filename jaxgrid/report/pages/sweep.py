@@ -13,6 +13,7 @@ from jaxgrid.report.text.designs import chosen_settings, design_words, settings_
 from jaxgrid.report.text.finance import return_cell, tariff_cell
 from jaxgrid.report.text.grammar import capitalised, listed, plural
 from jaxgrid.report.text.inputs import custom_notice, weights_sentence
+from jaxgrid.report.text.keys import factor_heading, factor_name
 from jaxgrid.report.text.limits import requirements
 from jaxgrid.report.text.numbers import amount, money, sobol_cells
 from jaxgrid.results import FinanceSummary, SobolIndices, SweepResult, SweepRow
@@ -39,14 +40,13 @@ def sections(result: SweepResult) -> list[Section]:
     metrics = [name for name in METRICS if name == "asc" or (name in best and varies(best[name]))]
     if "objective" in metrics and any(best["objective"].equals(best[name]) for name in ("asc", "lcoe")):
         metrics.remove("objective")
-    found = [
+    return [
         _answer(result, points),
         Section("What matters most", _tornadoes(points, metrics) + _sobol(result.sobol)),
         Section("Two factors together", _heat_maps(points, metrics)),
         Section("Factor by factor", _by_factor(points, metrics)),
         _rows(result),
     ]
-    return [section for section in found if section.blocks]
 
 
 def _answer(result: SweepResult, points: Points) -> Section:
@@ -71,7 +71,8 @@ def _answer(result: SweepResult, points: Points) -> Section:
             else f"is {money(costs.min(), points.currency)}"
         )
         lead += " " + capitalised(f"{which * (met < count)}the annual cost {span}.")
-    setup = f"Varied: {listed(points.factors)}. The points {LAYOUTS[points.layout]}."
+    varied = listed([f"the {factor_name(factor)}" for factor in points.factors])
+    setup = f"The study varies {varied}. The points {LAYOUTS[points.layout]}."
     if seeds > 1:
         setup += f" Each was searched from {seeds:,} seeds; the figures show the best of them."
     if met < count and not points.held:
@@ -94,7 +95,7 @@ def _strongest(points: Points, sobol: list[SobolIndices]) -> str:
     if indices := [record for record in sobol if record.metric == "asc"]:
         top = max(indices, key=lambda record: record.total_order or 0)
         return (
-            f"Over the ranges given, {top.factor} moves the annual cost most: it has a part in about "
+            f"Over the ranges given, the {factor_name(top.factor)} moves the annual cost most: it has a part in about "
             f"{min(top.total_order or 0, 1):z.0%} of the variance."
         )
     if points.layout != "ofat":
@@ -104,8 +105,8 @@ def _strongest(points: Points, sobol: list[SobolIndices]) -> str:
     if not (len(costs[factor]) and varies(costs[factor])):
         return ""
     return (
-        f"Over the values given, {factor} moves the annual cost most: from {amount(costs[factor].min())} to "
-        f"{money(costs[factor].max(), points.currency)}."
+        f"Over the values given, the {factor_name(factor)} moves the annual cost most: from "
+        f"{amount(costs[factor].min())} to {money(costs[factor].max(), points.currency)}."
     )
 
 
@@ -130,7 +131,7 @@ def _tornadoes(points: Points, metrics: list[str]) -> list[Block]:
             QUANTITIES[name].name,
             caption,
             partial(draw.tornado, points, name),
-            name in {"asc", "required_tariff", _second(points, metrics)},
+            name in {"asc", "lcoe", "required_tariff", _second(points, metrics)},
         )
         for name in metrics
     ]
@@ -150,11 +151,14 @@ def _sobol(records: list[SobolIndices]) -> list[Block]:
             QUANTITIES[name].name,
             "",
             partial(draw.sobol, indices, name),
-            name not in {"lcoe", "objective"},
+            name != "objective",
         )
         for name, indices in by_metric.items()
     ]
-    rows = [[QUANTITIES[record.metric].name, record.factor, *sobol_cells(record)] for record in records]
+    rows = [
+        [QUANTITIES[record.metric].name, capitalised(factor_name(record.factor)), *sobol_cells(record)]
+        for record in records
+    ]
     return [Text(note, "note"), *charts, Table("Sobol indices", ["Of", "Factor", "First order", "Total"], rows, "<<")]
 
 
@@ -163,7 +167,7 @@ def _heat_maps(points: Points, metrics: list[str]) -> list[Block]:
     alone = len(moving) == 2
     caption = "" if alone else "The median over the other factors, hatched where any of its points breaks a limit."
     sizes = [] if points.held else [kind.size_name for kind in points.kinds if varies(points.table[kind.size_name])]
-    shown = {"asc", "required_tariff", _second(points, metrics), *sizes} if alone else {"asc"}
+    shown = {"asc", "lcoe", "required_tariff", _second(points, metrics), *sizes} if alone else {"asc"}
     return [
         Chart(
             _name("map", name, *pair),
@@ -180,10 +184,13 @@ def _heat_maps(points: Points, metrics: list[str]) -> list[Block]:
 def _by_factor(points: Points, metrics: list[str]) -> list[Block]:
     blocks: list[Block] = []
     for number, factor in enumerate(points.factors):
-        wanted = {"asc", *FINANCE, *[_second(points, metrics)] * points.held}
+        wanted = {"asc", "lcoe", *FINANCE, *[_second(points, metrics)] * points.held}
         shown = wanted if number < MOST_FACTORS else set()
         for name in metrics:
-            title, lines = f"{QUANTITIES[name].name} by {factor}", partial(draw.lines, points, factor, name)
+            title, lines = (
+                f"{QUANTITIES[name].name} by {factor_name(factor)}",
+                partial(draw.lines, points, factor, name),
+            )
             moves = len(points.factors) == 1 or varies(points.along(factor)[name])
             blocks.append(Chart(_name(name, factor), title, "", lines, name in shown and moves))
         if not points.held and points.along(factor)["feasible"].any():
@@ -191,13 +198,14 @@ def _by_factor(points: Points, metrics: list[str]) -> list[Block]:
                 partial(draw.sizes, points, factor),
                 "Of the designs that meet the limits; the median, where a value has several.",
             )
-            blocks.append(Chart(_name("sizes", factor), f"Sizes by {factor}", caption, sizes, bool(shown)))
+            blocks.append(Chart(_name("sizes", factor), f"Sizes by {factor_name(factor)}", caption, sizes, bool(shown)))
     return blocks
 
 
 def _rows(result: SweepResult) -> Section:
     count, rows = len(result.records), labels.evenly_chosen(result.records, MOST_ROWS)
     factors, is_seeded, is_ofat = result.factors, len(result.seeds) > 1, result.layout == "ofat"
+    names = {factor: factor_heading(factor, result.inputs.currency) for factor in factors}
     metrics = labels.with_custom_objective(result, ROW_METRICS)
     headings, designs = labels.design_columns(result, [row.design for row in rows])
     table = result.rows
@@ -210,7 +218,9 @@ def _rows(result: SweepResult) -> Section:
         return "/".join(f"{value:z.6g}" if isinstance(value, float) else inputs.setting(value) for value in given)
 
     def cells(row: SweepRow) -> list[str]:
-        moved = [row.factor, values(row, row.factor)] if row.factor else [values(row, factor) for factor in factors]
+        moved = [values(row, factor) for factor in factors]
+        if row.factor:
+            moved = [names.get(row.factor, "Nothing changed"), values(row, row.factor)]
         return [
             *moved,
             *([str(row.seed)] if is_seeded else []),
@@ -222,7 +232,7 @@ def _rows(result: SweepResult) -> Section:
     def funders_cells(finance: FinanceSummary) -> list[str]:
         return [tariff_cell(finance.required_tariff), *(return_cell(getattr(finance, name)) for name in funders[1:])]
 
-    header = [*(["Factor", "Value"] if is_ofat else factors), *["Seed"] * is_seeded, "Limits"]
+    header = [*(["Factor", "Value"] if is_ofat else names.values()), *["Seed"] * is_seeded, "Limits"]
     header += [*(quantity(name, result.inputs.currency).heading for name in (*metrics, *funders)), *headings]
     rest = f"These are {MOST_ROWS} of the {count:,} rows; rows.csv has them all." * (count > MOST_ROWS)
     body = [cells(row) + design for row, design in zip(rows, designs, strict=True)]

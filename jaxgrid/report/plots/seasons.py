@@ -27,7 +27,7 @@ def season_name(latitude: float | None, month: int) -> str:
 
 def date_name(day: int) -> str:
     month = MONTH_OF_DAY[day]
-    return f"{day - MONTH_STARTS[month] + 1} {MONTHS[month]}"
+    return f"{day - MONTH_STARTS[month] + 1} {MONTHS[month][:3]}"
 
 
 def by_day(series: ArrayLike) -> np.ndarray:
@@ -58,6 +58,16 @@ def day_axis(axes: Axes) -> None:
     axes.set(xlim=(0, 365), xlabel="Month")
 
 
+def week_axis(axes: Axes, first_day: int) -> None:
+    """For values from hour 0 to hour 168, with each date under its noon and a line at each midnight."""
+    axes.set_xticks(range(12, 168, 24), [date_name(first_day + day) for day in range(7)])
+    axes.set_xticks(range(0, 169, 24), minor=True)
+    axes.tick_params(axis="x", length=0, pad=5, labelsize=7)
+    axes.tick_params(axis="x", which="minor", length=3)
+    axes.grid(axis="x", which="minor", visible=True)
+    axes.set_xlim(0, 168)
+
+
 def project_axis(axes: Axes, label: str) -> None:
     """For values by the year of the project, with their label and legend."""
     whole_ticks(axes.xaxis)
@@ -84,5 +94,7 @@ def draw_year(series: ArrayLike, label: str, colour: str, axes: Axes) -> None:
     axes.set_ylabel(label)
     if days.min() >= 0:
         axes.set_ylim(bottom=0, top=None if days.any() else 1)
+    if not days.any():
+        axes.text(0.5, 0.5, "Zero all year", ha="center", transform=axes.transAxes)
     day_axis(axes)
     legend(axes)

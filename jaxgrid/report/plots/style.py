@@ -40,6 +40,7 @@ SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56
 MARKERS = "os^DvP*"
 DASHES = ("-", "--", "-.", ":")
 WIDTH_IN, HEIGHT_IN = 3.5, 2.4
+WIDE_SIZE_IN = (7.2, 2.0)
 MOST_VECTOR_POINTS = 400  # denser marks are drawn as an image, which keeps pages and PDFs small
 BULKS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
 WIDER_FONTS = (
@@ -161,11 +162,12 @@ def legend(axes: Axes, title: str | None = None) -> None:
     dashed = any(isinstance(handle, Line2D) and handle.is_dashed() for handle in handles)
     key = 2.2 if dashed else 1.5  # long enough to show the dashes
     widths = np.array([2 * key + 2 + max(map(len, label.split("\n"))) for label in labels])  # in characters
-    columns = min(4, len(labels))
-    while columns > 1 and sum(part.max() for part in np.array_split(widths, columns)) > 56:
+    figure = cast(Figure, axes.figure)
+    room = figure.get_figwidth() / WIDTH_IN
+    columns = min(round(4 * room), len(labels))
+    while columns > 1 and sum(part.max() for part in np.array_split(widths, columns)) > 56 * room:
         columns -= 1
     rows = -(-len(labels) // columns)
-    figure = cast(Figure, axes.figure)
     drawn = figure.legend(
         handles, labels, loc="outside upper center", ncols=-(-len(labels) // rows), title=title, handlelength=key
     )

@@ -14,6 +14,8 @@ from matplotlib.path import Path
 from jaxgrid.report.pages.labels import QUANTITIES, quantity
 from jaxgrid.report.plots import style
 from jaxgrid.report.plots.style import BROKEN, Look
+from jaxgrid.report.text.grammar import capitalised
+from jaxgrid.report.text.keys import factor_name, key_heading
 from jaxgrid.results import SobolIndices
 from jaxgrid.vocabulary.components import Kind
 
@@ -62,8 +64,8 @@ def _level_names(levels: np.ndarray) -> list[str]:
     return names
 
 
-def _factor_label(factor: str, width: int = 44) -> str:
-    return "/\n".join(style.literal(key, width) for key in factor.split("/"))
+def _factor_label(factor: str, currency: str, width: int = 44) -> str:
+    return " /\n".join(style.literal(key_heading(key, currency), width, 3) for key in factor.split("/"))
 
 
 def _level_ticks(axis: XAxis | YAxis, levels: np.ndarray) -> None:
@@ -76,7 +78,7 @@ def _level_ticks(axis: XAxis | YAxis, levels: np.ndarray) -> None:
 def _across(points: Points, factor: str, axes: Axes) -> pd.DataFrame:
     """The factor's rows with their `x`: its value, or its place where that is not one finite number."""
     places, levels = points.levels(factor)
-    axes.set_xlabel(_factor_label(factor))
+    axes.set_xlabel(_factor_label(factor, points.currency))
     if np.isfinite(levels).all() and levels.shape[1] == 1:
         return points.along(factor).assign(x=levels[places, 0])
     _level_ticks(axes.xaxis, levels)
@@ -107,7 +109,7 @@ def lines(points: Points, factor: str, name: str, axes: Axes) -> None:
     met = {"color": "black"} if family else {"color": style.ACCENT, "label": "Meets the limits"}
     style.dots(axes, rows["x"], rows[name], rows["feasible"], met)
     axes.set_ylabel(label)
-    style.legend(axes, title=_factor_label(others[0]) if family else None)
+    style.legend(axes, title=_factor_label(others[0], points.currency) if family else None)
 
 
 def _line(points: Points, rows: pd.DataFrame, name: str, axes: Axes, look: Look) -> None:
@@ -129,7 +131,9 @@ def tornado(points: Points, name: str, axes: Axes) -> None:
     for factor in points.factors:
         places, levels = points.levels(factor)
         span = " to ".join(_level_names(levels[[0, -1]] if len(levels) > 1 else levels))
-        ends[f"{_factor_label(factor, 28)}\n{span}"] = points.along(factor).iloc[[places.argmin(), places.argmax()]]
+        ends[f"{_factor_label(factor, points.currency, 28)}\n{span}"] = points.along(factor).iloc[
+            [places.argmin(), places.argmax()]
+        ]
     order = sorted(ends, key=lambda key: -np.ptp([base, *(ends[key][name] * scale)]))
     crosses: list[tuple[float, float]] = []
     for end, (text, colour) in enumerate((("Factor low", style.PALE), ("Factor high", style.ACCENT))):
@@ -172,7 +176,7 @@ def heat_map(points: Points, pair: tuple[str, str], name: str, axes: Axes) -> No
         style.legend(axes)
     _level_ticks(axes.xaxis, across)
     _level_ticks(axes.yaxis, up)
-    axes.set(xlabel=_factor_label(pair[0]), ylabel=_factor_label(pair[1], 32))
+    axes.set(xlabel=_factor_label(pair[0], points.currency), ylabel=_factor_label(pair[1], points.currency, 32))
     axes.grid(visible=False)
 
 
@@ -190,5 +194,5 @@ def sobol(records: list[SobolIndices], name: str, axes: Axes) -> None:
     axes.axvline(0, color="black", lw=0.5)
     axes.locator_params(axis="x", nbins=3)
     axes.set_xlabel(f"Share of the variance:\n{QUANTITIES[name].name}")
-    style.named_rows(axes, [_factor_label(record.factor, 28) for record in records])
+    style.named_rows(axes, [style.literal(capitalised(factor_name(record.factor)), 28, 3) for record in records])
     style.legend(axes)

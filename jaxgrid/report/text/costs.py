@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from jaxgrid.report.text.grammar import capitalised, listed
+from jaxgrid.report.text.grammar import capitalised, listed, plural
 from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, money, percent
 from jaxgrid.results import ComponentCost, DesignResult
 from jaxgrid.vocabulary.components import SIZES
@@ -117,8 +117,48 @@ def base_sentence(result: DesignResult) -> str:
     elif (base.payback_years is None) == (base.saving > 0):  # said only where the saving does not imply it
         returns.append("no payback" if base.payback_years is None else "payback at once")
     if base.irr is not None and (returns or base.irr > result.inputs.number("economics.interest_rate")):
-        returns.append(f"IRR {percent(base.irr)}")
+        returns.append(f"IRR {percent(base.irr)} on the extra outlay")
     about = f"{base_words(result)}; {cost}" if base.source in ("existing", "given") else cost
     text = f"Against {name} ({about}) it {verb} {money(abs(base.saving), currency)} a year{share}"
     text = f"{text}; {', '.join(returns)}." if returns else f"{text}."
     return f"{text} {capitalised(name)} would {service}." if base.lpsp else text
+
+
+def saving_sentences(result: DesignResult) -> str:
+    """The same for a report, where the return on the extra outlay must not be taken for the project's own."""
+    if not serves_the_load(result):
+        return ""
+    metrics, base, currency = result.metrics, result.base_case, result.inputs.currency
+    name = capitalised(base_name(result))
+    name = {"diesel": "A diesel generator alone", "grid": name}.get(base.source, f"{name} ({base_words(result)})")
+    text = f"{name} would cost {money(base.asc, currency)} a year"
+    if base.lpsp:
+        text += f", and would leave {percent(base.lpsp)} of the load unserved. "
+    else:
+        text += ", though it would serve the whole load. " if metrics.lpsp else ". "
+    if costs_the_same(result):
+        return f"{text}This design costs the same."
+    share = "" if base.saving_share is None else f" ({percent(abs(base.saving_share))})"
+    text += f"This design costs {money(abs(base.saving), currency)} a year{share} "
+    text += "less" if base.saving > 0 else "more"
+    litres, tonnes = base.fuel_litres - metrics.fuel_litres, (base.co2_kg - metrics.co2_kg) / 1000
+    avoided = [f"{amount(litres)} litres of fuel"] * (litres >= 1)
+    avoided += [f"{amount(tonnes)} tonnes of CO₂"] * (tonnes > 1e-3)
+    if avoided:
+        text += f", and each year avoids {listed(avoided)}"
+    return f"{text}. {_payback_sentences(result)}"
+
+
+def _payback_sentences(result: DesignResult) -> str:
+    base = result.base_case
+    if base.payback_years is None:
+        return f"It does not pay back within {plural(int(result.inputs.number('economics.project_years')), 'year')}."
+    if not base.payback_years:
+        return "It needs no more money at the start."
+    text = f"The extra outlay is paid back in {base.payback_years:.1f} years, not counting interest."
+    if base.irr is None:
+        return text
+    return (
+        f"{text} The savings against {base_name(result)} are a return of {percent(base.irr)} a year on that extra "
+        "outlay, which is not the return of the whole project."
+    )

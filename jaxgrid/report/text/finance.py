@@ -1,9 +1,11 @@
 """The funder's figures and the bill of materials, in words and rows."""
 
-from jaxgrid.report.text.designs import component_label
-from jaxgrid.report.text.numbers import amount, money, percent, whole
-from jaxgrid.results import DesignResult, FinanceSummary
+from jaxgrid.report.text.designs import component_label, size_of
+from jaxgrid.report.text.grammar import capitalised, listed
+from jaxgrid.report.text.numbers import amount, lcoe_of, money, percent, whole
+from jaxgrid.results import DesignResult, FinanceSummary, Purchase
 from jaxgrid.results.display import FINANCE_HEADINGS
+from jaxgrid.vocabulary.components import KINDS
 
 
 def tariff_cell(tariff: float | None) -> str:
@@ -57,3 +59,63 @@ def purchase_rows(result: DesignResult) -> list[list[str]]:
     if fixed := result.inputs.number("economics.fixed_capital"):
         rows.append(["Fixed capital", "", "", whole(fixed), "at the start"])
     return [*rows, ["Total", "", "", whole(fixed + sum(item.price for item in result.purchases)), ""]] if rows else []
+
+
+def shopping_rows(result: DesignResult) -> list[list[str]]:
+    """Item, size and price of what the plant starts with, and then the total."""
+    rows = [
+        [
+            component_label(item.component),
+            f"{item.count:,} × " * (item.count > 1) + f"{amount(item.rating)} {item.unit}",
+            "already there" if item.existing else whole(item.price),
+        ]
+        for item in result.purchases or _first_release_purchases(result)
+        if not item.year
+    ]
+    if fixed := result.inputs.number("economics.fixed_capital"):
+        rows.append(["Fixed capital", "", whole(fixed)])
+    return [*rows, ["Total", "", whole(result.details.investment)]] if rows else []
+
+
+def _first_release_purchases(result: DesignResult) -> list[Purchase]:
+    """Such a result has no bill of materials, but everything in it was bought new at the start."""
+    inputs = result.inputs
+    return [
+        Purchase(kind.name, size, kind.unit, 1, size, size * price, 0, False)
+        for kind in inputs.components
+        if (size := size_of(result.full_design, kind))
+        for price in [inputs.number(f"{kind.name}.capital_per_{kind.unit.lower()}")]
+    ]
+
+
+def later_sentence(result: DesignResult) -> str:
+    if not (later := [item for item in result.purchases if item.year]):
+        return ""
+    parts = listed([f"{amount(item.size)} {item.unit} of {KINDS[item.component].noun}" for item in later])
+    price = money(sum(item.price for item in later), result.inputs.currency)
+    return f"At the end of year {later[0].year}, {parts} must be added, for a further {price}."
+
+
+def needed_tariff(result: DesignResult) -> float | None:
+    """A result of the first release had no grant, tax or unbilled energy, so its cost per kWh is that tariff."""
+    return result.finance.required_tariff if result.finance else lcoe_of(result.metrics)
+
+
+def tariff_sentences(result: DesignResult) -> str:
+    """The tariff that pays for the project, how it is funded, and what a planned tariff earns."""
+    if (tariff := needed_tariff(result)) is None:
+        return ""
+    finance, currency = result.finance, result.inputs.currency
+    rate = 100 * result.inputs.number("economics.interest_rate")
+    funds = {"grant": finance.grant, "loan": finance.loan} if finance else {}
+    given = listed([f"a {name} of {money(value, currency)}" for name, value in funds.items() if value])
+    text = f"a tariff of {money(tariff, currency)} a kWh pays all costs and earns {rate:zg}% a year above inflation."
+    text = f"With {given}, {text}" if given else capitalised(text)
+    if not finance or finance.tariff_per_kwh is None:
+        return text
+    own = "the project has no rate of return"
+    if finance.project_irr is not None:
+        own = f"the project's own internal rate of return (IRR) is {percent(finance.project_irr)}"
+    if finance.loan and finance.equity_irr is not None:
+        own += f", and the owner's is {percent(finance.equity_irr)}"
+    return f"{text} At the planned tariff of {money(finance.tariff_per_kwh, currency)}, {own}."

@@ -39,6 +39,15 @@ def objective_name(inputs: Inputs) -> str:
     return "annual cost" if _weights(inputs) == (1, 0) else "objective"
 
 
+def objective_unit(inputs: Inputs) -> str:
+    """The currency, where the objective is a sum of money."""
+    return "" if objective_name(inputs) == "objective" else inputs.currency
+
+
+def currency_notice(inputs: Inputs) -> str:
+    return f"Money is in {inputs.currency or 'the currency of the prices given'}, without inflation."
+
+
 def weights_sentence(inputs: Inputs) -> str:
     """What a weighted objective means in money."""
     if inputs.custom.objective or objective_name(inputs) != "objective":

@@ -78,8 +78,9 @@ def at_once_sentence(result: DesignResult) -> str:
         return "A later expansion was searched for, and saves nothing against building everything at the start."
     currency = result.inputs.currency
     return (
-        f"That saves {money(at_once.asc - result.metrics.asc, currency)} a year ({percent(at_once.saving_share)}) "
-        f"against the best design that is all built at the start ({design_words(result, at_once.design)})."
+        f"The later expansion saves {money(at_once.asc - result.metrics.asc, currency)} a year "
+        f"({percent(at_once.saving_share)}) against the best design that is all built at the start "
+        f"({design_words(result, at_once.design)})."
     )
 
 

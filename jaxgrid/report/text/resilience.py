@@ -1,12 +1,13 @@
 """Sentences and rows about resilience, for the terminal and the report."""
 
 from calendar import month_abbr
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from jaxgrid.report.text.designs import definite_noun, design_phrase, short_noun
 from jaxgrid.report.text.grammar import listed
 from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, in_currency, money, percent
 from jaxgrid.results.design import DesignResult, OneDesign
+from jaxgrid.results.inputs import Inputs
 from jaxgrid.results.life import LifeSummary
 from jaxgrid.results.stress import OutageSummary
 from jaxgrid.results.years import Chance, YearsSummary
@@ -85,7 +86,15 @@ def chance_cell(chance: Chance) -> str:
     return f"{percent(chance.share)} [{percent(chance.low)} to {percent(chance.high)}]"
 
 
-def life_rows(life: LifeSummary, result: OneDesign) -> list[list[str]]:
+def ageing_words(inputs: Inputs) -> str:
+    """What sets the project's years apart from the other years of a stress test."""
+    growth = inputs.number("ageing.load_growth")
+    change = f"{'grows' if growth > 0 else 'falls'} by {100 * abs(growth):g}% a year" if growth else "stays the same"
+    return f"as the equipment ages and the load {change}"
+
+
+def life_rows(life: LifeSummary, result: OneDesign, limit_names: Mapping[str, str] | None = None) -> list[list[str]]:
+    """Limits are given by their keys, unless there are names for them."""
     currency = result.inputs.currency
     other = "as one batch of years" if result.inputs.setting("economics.lifetime") else "from the first year alone"
     rows = [["Net present cost", f"{money(life.npc, currency)}; {money(result.metrics.npc, currency)} {other}"]]
@@ -95,7 +104,8 @@ def life_rows(life: LifeSummary, result: OneDesign) -> list[list[str]]:
         rows.append([f"New {short_noun(KINDS[name])}", f"after {', '.join(shown)} years"])
     if life.first_broken_year is None:
         return [*rows, ["Limits", "met in every year"]]
-    first = f"first in year {life.first_broken_year} ({', '.join(life.broken_limits)})"
+    broken = [limit_names[key] if limit_names else key for key in life.broken_limits]
+    first = f"first in year {life.first_broken_year} ({', '.join(broken)})"
     return [*rows, ["Limits", f"broken in {life.broken_years} of the years, {first}"]]
 
 
