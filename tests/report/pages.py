@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cache
 from html.parser import HTMLParser
 from pathlib import Path
-from unittest import mock
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
@@ -51,8 +50,16 @@ class Page(HTMLParser):
 
 def words(result):
     """The page without its images, which take most of the time."""
-    with mock.patch.object(page, "page_image", lambda *_: ""):
-        return Page(page._render(result))
+    return Page(page._render(result, lambda _: ""))
+
+
+def first_page(result):
+    """What comes before the list of contents."""
+    return Page(page._render(result, lambda _: "").partition("</style>")[2].partition("<nav")[0])
+
+
+def before_annexes(result):
+    return Page(page._render(result, lambda _: "").partition('class="annex"')[0])
 
 
 def printed(result):
@@ -70,6 +77,25 @@ def copied(result):
     """A copy whose JSON and tables a test may change."""
     tables = {name: result.table(name) for name in result.table_names}
     return replace(result, summary=deepcopy(result.summary), scenario=deepcopy(result.scenario), _tables=tables)
+
+
+def crowded():
+    """A stored result that is given a part of every kind, and more warnings than a page can hold."""
+    result = copied(stored("size"))
+    summary, settings = result.summary, result.scenario["settings"]
+    sizes = {"pv_kw": 46.8965, "wind_kw": 20, "electrolyser_kw": 9, "hydrogen_tank_kg": 80, "fuel_cell_kw": 5}
+    further = {"night": 12, "a_generator_with_a_long_name_too": 8}
+    summary["design"] |= sizes | {"generators_kw": further}
+    for name, size in sizes.items():
+        table, _, unit = name.rpartition("_")
+        settings[table] = {f"size_{unit}": size, f"capital_per_{unit}": 1_234_567}
+    settings["generators"] = {name: {"capital_per_kw": 500} for name in further}
+    settings["wind"]["bus"] = "ac"
+    settings |= {"grid": {"capacity_kw": 30, "price_scale": 1}, "flexible_load": {"daily_kwh": 60}}
+    settings["economics"]["currency"] = "<i>Sh"
+    result._tables["hourly"] = result.hourly.assign(price_per_kwh=0.2, hydrogen_kg=40.0)
+    summary["warnings"] = [f"Warning {number} is about the data of the site, and is long. " * 3 for number in range(12)]
+    return result
 
 
 @cache

@@ -13,6 +13,7 @@ COLOUR = "#123456"
 # In a process of its own, since the vocabulary must change before anything reads it.
 SHOW = f"""
 import contextlib, dataclasses, io, json, pickle, sys
+import jaxgrid.inputs.schema.keys  # first, since this kind has no table of keys for it to load
 from jaxgrid.vocabulary import components
 
 hydro = components.Kind("hydro", "kW", "Hydro", "hydro power", "{COLOUR}", is_source=True)
@@ -75,7 +76,11 @@ def shown():
 @pytest.mark.parametrize(
     ("case", "terminal", "page"),
     [
-        ("design", "Hydro 12.5 kW", ["12.5 kW of hydro power", COLOUR, ">Hydro</td>", "From hydro", "Hydro capacity"]),
+        (
+            "design",
+            "Hydro 12.5 kW",
+            ["12.5 kW of hydro power", f'fill="{COLOUR}"', ">Hydro</td>", "From hydro", "Hydro capacity"],
+        ),
         ("sweep", "Hydro kW", ["Hydro (kW)"]),
         ("pareto", "Hydro kW", ["Hydro (kW)"]),
         ("stress", "Outages without hydro and the battery", ["Without hydro and the battery", "<dt>Hydro"]),

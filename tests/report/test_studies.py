@@ -73,7 +73,7 @@ def test_a_tornado_spans_each_factors_ends_and_marks_what_breaks():
     assert marks["Factor low"].datavalues * 1000 == pytest.approx(rows.asc[[1, 3]] - rows.asc[0])
     assert marks[BROKEN].get_xdata() * 1000 == pytest.approx([rows.asc[2]])
     assert marked(drawn(result, "asc-load.scale"))[BROKEN].get_xdata() == [1.5]
-    assert "load.scale moves the annual cost most" in words(result).text
+    assert "the load moves the annual cost most" in words(result).text
 
 
 def test_a_heat_map_sorts_its_values_and_hatches_what_breaks():

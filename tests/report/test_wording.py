@@ -7,7 +7,7 @@ import pytest
 
 import jaxgrid
 from jaxgrid.cli.descriptions.infeasible import message
-from tests.report.pages import copied, drawn, marked, printed, simulated, stored, words
+from tests.report.pages import before_annexes, copied, drawn, marked, printed, simulated, stored, words
 from tests.studies.batches import DESIGN, easy
 
 MINUS_ZERO = re.compile(r"(?<![\w.])[-−]0(\.0*)?(?![\w.])")
@@ -94,7 +94,7 @@ def test_a_generator_alone_costs_the_same_as_diesel_and_has_no_inverter():
     scenario = easy().with_overrides({"limits.min_renewable_fraction": 0, "economics.fixed_capital": 0})
     terminal, page = both(jaxgrid.simulate(scenario, jaxgrid.Design(0, 0, 0, 48.001)))
     assert "Inverter 0 kW" in terminal
-    assert "Inverter none" in page
+    assert "Inverter" not in page
     for text in (terminal, page):
         assert "costs the same" in text
         assert not re.search("saves|an extra|[Pp]ayback|in the inverter|inverter's loss", text)
@@ -118,7 +118,7 @@ def test_rows_show_the_inverter_and_the_dispatch_only_where_they_were_searched(s
     for design in designs_of(result):
         design |= {"inverter_kw": 17.5, "reserve_soc": 0.625}
     figure = "front-sizes" if study == "pareto" else "sizes-economics.fuel_price"
-    assert not re.search("Inverter|reserve_soc", " ".join(both(result)))
+    assert not re.search(r"Inverter \(?kW|reserve_soc", " ".join(both(result)))
     assert "Inverter (kW)" not in marked(drawn(result, figure))
     result.scenario["settings"]["inverter"]["size_kw"] = [0, 40]
     result.scenario["settings"]["dispatch"]["reserve_soc"] = [0.2, 0.9]
@@ -183,3 +183,46 @@ def test_nothing_prints_as_minus_zero():
     result._tables["cash_flow"]["salvage"] = -0.001
     assert MINUS_ZERO.search("a -0.00 b")
     assert [MINUS_ZERO.findall(text) for text in both(result)] == [[], []]
+
+
+def test_stress_says_which_years_have_growth():
+    result = copied(stored("stress"))
+    result.scenario["settings"]["ageing"]["load_growth"] = 0.03
+    for text in both(result):
+        assert "ith new equipment and no load growth" in text
+        assert "as the equipment ages and the load grows by 3% a year" in text
+
+
+def test_a_sweep_names_its_factors_in_words_and_draws_the_cost_per_kwh():
+    result = copied(stored("sweep"))
+    result.scenario["settings"]["economics"]["currency"] = "EUR"
+    text = before_annexes(result).text
+    assert ("Cost per kWh by fuel price" in text, "economics." in text) == (True, False)
+    assert drawn(result, "lcoe-economics.fuel_price").get_xlabel() == "Fuel price (EUR per litre)"
+
+
+def test_a_fronts_cleanest_design_is_in_its_table_with_its_cost_per_kwh():
+    result = copied(stored("pareto"))
+    last = result.summary["rows"][-1]
+    last["within_limits"], last["metrics"]["co2_kg"] = True, 1500
+    page = words(result)
+    assert "The cleanest emits 1.5 tonnes" in page.text
+    assert page.row("Cleanest")[:3] == [f"{last['metrics']['asc']:,.0f}", f"{last['metrics']['lcoe']:.3g}", "1.5"]
+
+
+def test_a_comparison_labels_its_money():
+    result = copied(stored("compare"))
+    result.scenario["settings"]["economics"]["currency"] = "EUR"
+    terminal, page = both(result)
+    assert ("Objective (EUR)" in terminal, "Median annual cost (EUR)" in page) == (True, True)
+    result.scenario["settings"]["objective"]["co2_weight"] = 0.5
+    assert "(EUR)" not in " ".join(both(result))
+
+
+def test_outages_that_all_end_at_once_get_no_blank_figures():
+    result = copied(stored("stress"))
+    result._tables["outage_starts"]["hours_survived"] = 0.0
+    result.summary["outage"]["survival"] = [0] * len(result.outage.hours)
+    assert "Hours survived from each start" in words(stored("stress")).text
+    assert not re.search("Hours survived from|By the month of|By the hour of", words(result).text)
+    assert "survival-map" in jaxgrid.figure_names(result)

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+NARROW_COLUMNS = 3  # so few always fit a phone
+
 
 class Text(NamedTuple):
     """A paragraph, left out when empty. `tone` is "lead", "alert", "note" or plain."""
@@ -45,13 +47,15 @@ class Table(NamedTuple):
     @property
     def least_width(self) -> int:
         """About how many digits wide it is with its text wrapped. With less room, each row is shown as a card."""
+        if len(self.header) <= NARROW_COLUMNS:
+            return 0
         width = 0.0
         for place, heading in enumerate(self.header):
             is_text = self.align[place : place + 1] == "<"
             cells = [row[place] for row in self.rows]
             unbroken = [word for cell in cells for word in (cell.split() if is_text else [cell])]
             width += 1.5 + max(map(len, [*heading.split(), *unbroken]), default=0)
-        return 10 * math.ceil(width / 10)  # in steps, since each width takes a rule of the style sheet
+        return 5 * math.ceil(width / 5)  # in steps, since each width takes a rule of the style sheet
 
 
 class Chart(NamedTuple):

@@ -1,7 +1,7 @@
 """The report of one design: a page for the funder, then its limits, costs and year, and an annex on its search."""
 
 from jaxgrid.inputs.schema.resilience import SURVIVAL_HOURS
-from jaxgrid.report.pages import finance, grid, mixes, money, operation, site, stress
+from jaxgrid.report.pages import finance, grid, life, mixes, money, operation, site
 from jaxgrid.report.pages.blocks import Bullets, Section, Text
 from jaxgrid.report.pages.rules import rules_section
 from jaxgrid.report.pages.search import search_section
@@ -22,7 +22,7 @@ def sections(result: DesignResult) -> list[Section]:
         rules_section(result),
         money.money_section(result),
         *([finance.finance_section(result, result.finance)] if result.finance else []),
-        *([stress.life_section(result, result.life)] if result.life else []),
+        *([life.life_section(result, result.life)] if result.life else []),
         operation.operation_section(result),
         *([grid.grid_section(result)] if result.details.grid_peak_kw else []),
         operation.weeks_section(result),

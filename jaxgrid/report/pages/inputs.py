@@ -32,7 +32,6 @@ def inputs_section(result: Result) -> Section:
         Text(synthetic_notice(inputs), "synthetic"),
         Table("The site's year", (), site, "<<", half=True),
         Table("General defaults, to replace with the site's own figures", (), defaults, half=True),
-        Bullets("Assumed while reading", inputs.notes),
     ]
     return Section("Inputs and assumptions", blocks)
 
@@ -49,6 +48,7 @@ def settings_section(result: Result) -> Section:
     blocks: list[Block] = [
         Text("This annex is for an engineer who checks or repeats the study.", "note"),
         Bullets("The warnings in full, with what to change", result.warnings),
+        Bullets("Assumed while reading", inputs.notes),
     ]
     for source in inputs.sources:
         rows = source_rows(replace(source, file=source.file and _without_folder(source.file)))

@@ -71,11 +71,15 @@ def _basis(result: DesignResult) -> str:
     inputs = result.inputs
     years, rate = inputs.number("economics.project_years"), inputs.number("economics.interest_rate")
     base = "a generator as large as the peak load" if result.base_case.source == "diesel" else base_words(result)
+    name = capitalised(base_name(result))
+    other = (
+        f"{name} has the same prices" if result.base_case.source == "grid" else f"{name} is {base}, at the same prices"
+    )
     basis = (
         f"Purchases are spread into equal yearly payments over {years:g} years at a real interest rate of "
         f"{100 * rate:zg}%. The net present cost is what all the payments are worth today. O&M is operation and "
         "maintenance, and salvage is a credit for the life that equipment has left at the end. "
-        f"{capitalised(base_name(result))} is {base}, at the same prices; it is not held to the limits."
+        f"{other}; it is not held to the limits."
     )
     for key, what in (("economics.fuel_escalation", "The price of fuel"), ("grid.price_escalation", "The grid's bill")):
         if growth := inputs.optional_number(key):

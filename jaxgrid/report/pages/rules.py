@@ -12,6 +12,8 @@ from jaxgrid.report.text.resilience import chance_cell
 from jaxgrid.results import DesignResult
 from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, GRID_SETTINGS, flat_values
 
+SET_THIS_WAY = "The figures here hold only if the controller is set this way. The last annex has its exact settings."
+
 
 def rules_section(result: DesignResult) -> Section:
     blocks: list[Block] = [
@@ -101,8 +103,7 @@ def _dispatch(result: DesignResult) -> str:
     design, inputs = result.full_design, result.inputs
     if not (design.battery_kwh and (design.generator_kw or any((design.generators_kw or {}).values()))):
         return ""
-    settings: dict[str, float] = {name: getattr(design, name) for name in DISPATCH_SETTINGS}
-    reserve_soc, stop_soc, charge_fraction = settings.values()
+    reserve_soc, stop_soc, charge_fraction = (getattr(design, name) for name in DISPATCH_SETTINGS)
     min_soc, start = inputs.number("battery.min_soc"), "when the other sources and the battery fall short"
     if any(inputs.table("operating_reserve").values()):
         start += " of the load and its operating reserve"
@@ -120,18 +121,12 @@ def _dispatch(result: DesignResult) -> str:
     stop = f" It then runs until the battery is at {percent(stop_soc)}." if stop_soc > min_soc else ""
     charge = f" While running, it adds {percent(charge_fraction)} of the most that the battery could take."
     subject = "While the grid is down, the" if "grid" in inputs.settings else "The"
-    return (
-        f"{subject} generator starts {start}.{first}{stop}"
-        f"{charge if charge_fraction else ''} "
-        f"The figures here hold only if the controller is set this way ({settings_text(settings)})."
-    )
+    return f"{subject} generator starts {start}.{first}{stop}{charge if charge_fraction else ''} {SET_THIS_WAY}"
 
 
 def _beside_the_grid(result: DesignResult) -> str:
-    settings = {name: value for name, value in flat_values(result.full_design).items() if name in GRID_SETTINGS}
-    text = plant.grid_sentences(result)
-    held = f" The figures here hold only if the controller is set this way ({settings_text(settings)})."
-    return text + held * bool(text and settings)
+    text, is_set = plant.grid_sentences(result), any(name in GRID_SETTINGS for name in flat_values(result.full_design))
+    return f"{text} {SET_THIS_WAY}" if text and is_set else text
 
 
 def _dispatch_saving(result: DesignResult) -> str:

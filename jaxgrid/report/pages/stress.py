@@ -1,4 +1,4 @@
-"""The report of one design in outages, in other years and with age."""
+"""The report of one design in outages and in other years, and then with age."""
 
 from functools import partial
 
@@ -10,21 +10,18 @@ from jaxgrid.report.pages import labels
 from jaxgrid.report.pages.blocks import Block, Chart, Section, Table, Text
 from jaxgrid.report.pages.inputs import cautions
 from jaxgrid.report.pages.labels import QUANTITIES, quantity, varies
+from jaxgrid.report.pages.life import life_section
 from jaxgrid.report.plots import seasons, style
 from jaxgrid.report.text import resilience
-from jaxgrid.report.text.designs import chosen_settings, settings_text, size_of
+from jaxgrid.report.text.designs import chosen_settings, settings_text
 from jaxgrid.report.text.grammar import capitalised, listed, plural
 from jaxgrid.report.text.inputs import custom_notice
 from jaxgrid.report.text.limits import LIMIT_NAMES, bound, broken_sentence
 from jaxgrid.report.text.numbers import amount, money, percent
-from jaxgrid.results import DesignResult, Inputs, LifeSummary, OutageSummary, StressResult, YearsSummary
-from jaxgrid.vocabulary.components import KINDS
-from jaxgrid.vocabulary.design import Design
+from jaxgrid.results import Inputs, LifeSummary, OutageSummary, StressResult, YearsSummary
 from jaxgrid.vocabulary.metrics import LIMITED_METRICS
 
-LIMIT_ON = {metric: key for key, metric in LIMITED_METRICS.items()}
 YEAR_METRICS = ("asc", "fuel_litres", "lpsp", "renewable_fraction", "excess_ratio", "lcoe", "co2_kg")
-LIFE_METRICS = ("fuel_litres", "lpsp", "renewable_fraction", "excess_ratio", "co2_kg")
 
 
 def sections(result: StressResult) -> list[Section]:
@@ -102,21 +99,17 @@ def _outages(result: StressResult, outage: OutageSummary) -> Section:
     blocks: list[Block] = [
         Text(f"{method} {resilience.outage_sentence(outage)}"),
         Table(resilience.outage_title(outage), ["Length (hours)", "Survived"], rows, half=True),
-        Chart("survival", "Survival", "", partial(_survival, outage, result.table("survival_by_month"))),
-        Chart(
-            "survival-map",
-            "Hours survived from each start",
-            f"One column for each day. No outage was run beyond {longest:,} h.",
-            partial(
-                seasons.draw_map,
-                result.table("outage_starts")["hours_survived"],
-                "Hours survived",
-                style.ACCENT,
-                longest,
-            ),
-        ),
-        Chart("survival-month", "By the month of the start", "", partial(_shares, outage.by_month, label)),
-        Chart("survival-hour", "By the hour of the start", "", partial(_shares, outage.by_hour, label)),
+    ]
+    hours, by_month = result.table("outage_starts")["hours_survived"], result.table("survival_by_month")
+    caption = f"One column for each day. No outage was run beyond {longest:,} h."
+    draw_map = partial(seasons.draw_map, hours, "Hours survived", style.ACCENT, longest)
+    # Where every outage ends alike, the table says so, and a figure would be blank.
+    is_mixed, is_mixed_at = varies(hours), 0 < outage.survival[outage.at_hours - 1] < 1
+    blocks += [
+        Chart("survival", "Survival", "", partial(_survival, outage, by_month), is_mixed),
+        Chart("survival-map", "Hours survived from each start", caption, draw_map, is_mixed),
+        Chart("survival-month", "By the month of the start", "", partial(_shares, outage.by_month, label), is_mixed_at),
+        Chart("survival-hour", "By the hour of the start", "", partial(_shares, outage.by_hour, label), is_mixed_at),
     ]
     return Section("Outages", blocks)
 
@@ -153,14 +146,14 @@ def _years(result: StressResult, years: YearsSummary) -> Section:
     method = "Each real year in the input files was simulated."
     if years.source == "sampled":
         method = (
-            "The years are synthetic: each is drawn from the scenario's own, with the spreads under [uncertainty]. "
-            "They are as realistic as those spreads are."
+            "The years are synthetic: each is drawn from the scenario's own, with the spreads that the annex "
+            "lists under [uncertainty]. They are as realistic as those spreads are."
         )
     if years.generator_availability < 1 and result.full_design.generator_kw:
         method += f" Each generator unit is out of order {percent(1 - years.generator_availability)} of the time."
     blocks: list[Block] = [
         Text(f"{method} One year in ten lies below P10, half lie below P50, and one in ten lies above P90."),
-        Table(resilience.years_title(years), header, rows),
+        Table(resilience.years_title(years), header, rows, "<<<<"),
         Table("", ["Limit", "Share of years that meet it"], chances),
     ]
     for name in YEAR_METRICS:
@@ -178,70 +171,8 @@ def _histogram(table: pd.DataFrame, name: str, limit: float | None, source: str,
     axes.stairs(np.histogram(values, edges)[0], edges, fill=True, color=style.PALE)
     for percentile, dashes, text in ((50, "-", "Median"), (10, ":", "P10 and P90"), (90, ":", None)):
         axes.axvline(np.percentile(values, percentile), color="black", ls=dashes, lw=0.9, label=text)
-    if limit is not None and _in_sight(limit * scale, values):
+    if limit is not None and style.in_sight(limit * scale, values):
         axes.axvline(limit * scale, color=style.FAULT, ls="--", label="Limit")
     axes.set(xlabel=label, ylabel=f"{source.capitalize()} years")
     style.whole_ticks(axes.yaxis)
     style.legend(axes)
-
-
-def _in_sight(limit: float, values: pd.Series) -> bool:
-    """Whether drawing the limit leaves the values room."""
-    return values.min() - 2 * np.ptp(values) <= limit <= values.max() + 2 * np.ptp(values)
-
-
-def life_section(result: StressResult | DesignResult, life: LifeSummary) -> Section:
-    table, inputs = result.table("life"), result.inputs
-    limits = {LIMITED_METRICS[key]: check.limit for key, check in result.limits.items()}
-    growth, degradation = inputs.number("ageing.load_growth"), inputs.number("ageing.pv_degradation")
-    method = (
-        f"Every year has the same weather. Each year the load changes by {100 * growth:+zg}%, the panels "
-        f"lose {100 * degradation:zg}%, and the battery fades with time and with its cycles."
-    )
-    blocks: list[Block] = [
-        Text(method),
-        Table("", (), resilience.life_rows(life, result, LIMIT_NAMES), "<<"),
-        Chart("life-health", "Load and ageing", "As each year begins.", partial(_health, table, result.full_design)),
-        Chart(
-            "life-costs",
-            "Payments in each year",
-            "Not discounted, and without purchases.",
-            partial(_payments, table, inputs.currency),
-        ),
-    ]
-    for name in LIFE_METRICS:
-        if varies(table[name]):
-            draw, shown = partial(_by_year, table, name, limits.get(name)), name in LIFE_METRICS[:3] or name in limits
-            blocks.append(Chart(f"life-{name}", QUANTITIES[name].name, "", draw, shown))
-    return Section("The project's life", blocks)
-
-
-def _health(table: pd.DataFrame, design: Design[float], axes: Axes) -> None:
-    load = 100 * table["load_kwh"] / table["load_kwh"].iloc[0]
-    axes.plot(table["year"], load, ls=":", marker=".", color=style.COLOURS["load"], label="Load")
-    for name, kind in KINDS.items():
-        if f"{name}_health" in table and size_of(design, kind):
-            quantity, dashes = ("output", "--") if kind.is_source else ("capacity", "-")
-            health, label = 100 * table[f"{name}_health"], f"{kind.label} {quantity}"
-            axes.plot(table["year"], health, ls=dashes, marker=".", color=kind.colour, label=label)
-    seasons.project_axis(axes, "Of the first year's (%)")
-
-
-def _payments(table: pd.DataFrame, currency: str, axes: Axes) -> None:
-    divisor, unit = style.in_bulk(table["running_cost"] + table["replacement_cost"], currency)
-    running, replacing = table["running_cost"] / divisor, table["replacement_cost"] / divisor
-    axes.bar(table["year"], running, 0.75, color=style.ACCENT, label="Running")
-    axes.bar(table["year"], replacing, 0.75, running, color=style.PALE, label="Replacements")
-    seasons.project_axis(axes, f"Payments{unit}")
-
-
-def _by_year(table: pd.DataFrame, name: str, limit: float | None, axes: Axes) -> None:
-    scale, label = QUANTITIES[name].scaled(table[name])
-    values = table[name] * scale
-    broken = np.array([LIMIT_ON.get(name) in keys.split() for keys in table["broken_limits"]])
-    axes.plot(table["year"], values, ".-", color=style.ACCENT)
-    if broken.any():
-        axes.plot(table["year"][broken], values[broken], **style.BROKEN)
-    if limit is not None and _in_sight(limit * scale, values):
-        axes.axhline(limit * scale, color=style.FAULT, ls="--", lw=0.9, label="Limit")
-    seasons.project_axis(axes, label)

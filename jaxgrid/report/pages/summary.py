@@ -15,7 +15,7 @@ from jaxgrid.report.text.risks import risks
 from jaxgrid.results import DesignResult
 
 # The room on a printed page, in lines of small type. A test prints a crowded page to check these.
-PAGE_LINES, LINE_CHARACTERS = 37, 108
+PAGE_LINES, LINE_CHARACTERS = 40, 108
 DIAGRAM_UNITS_A_LINE, LINES_A_ROW = 16, 1.25
 MORE_RISKS = "Further risks"
 
@@ -58,7 +58,7 @@ def _split(items: list[str], room_lines: float) -> tuple[list[str], list[str]]:
         return items, []
     count = max(sum(total <= room_lines - 1 for total in totals), 1)
     rest = items[count:]
-    return items[:count] + [f"See {MORE_RISKS}, on the next page, for {len(rest)} more."] * bool(rest), rest
+    return items[:count] + [f"See {MORE_RISKS}, which follows, for {len(rest)} more."] * bool(rest), rest
 
 
 def _title_and_opening(result: DesignResult) -> tuple[str, str]:
@@ -84,12 +84,14 @@ def _tiles(result: DesignResult) -> Tiles:
     ]
     if (tariff := finance.needed_tariff(result)) is not None:
         tiles.append(Tile("Tariff needed", money(tariff, currency), "for each kWh that is billed"))
-    load = f"of {amount(details.load_kwh)} kWh {'in year 1' if result.life else 'a year'}"
+    load = "in the worst year" if result.life else f"of {amount(details.load_kwh)} kWh a year"
     tiles.append(Tile("Load served", percent(1 - metrics.lpsp), load))
     if lcoe_of(metrics) is not None:
         lcoe = f"{labels.metric_cell(metrics, 'lcoe')} {currency}".rstrip()
         tiles += [
-            Tile("Renewable share", percent(metrics.renewable_fraction), "of the energy served"),
+            Tile(
+                "Renewable share", percent(metrics.renewable_fraction), load if result.life else "of the energy served"
+            ),
             Tile("Cost per kWh", lcoe, "levelised cost of energy (LCOE)"),
         ]
     return Tiles(tiles)

@@ -186,6 +186,11 @@ def in_bulk(values: ArrayLike, unit: str = "") -> tuple[float, str]:
     return divisor, f" ({label})" if label else ""
 
 
+def in_sight(limit: float, values: pd.Series) -> bool:
+    """Whether drawing the limit leaves the values room."""
+    return values.min() - 2 * np.ptp(values) <= limit <= values.max() + 2 * np.ptp(values)
+
+
 def named_rows(axes: Axes, labels: Sequence[str]) -> None:
     """One row for each label, the first on top, in a figure tall enough for them."""
     axes.set_yticks(range(len(labels)), labels)

@@ -11,7 +11,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from jaxgrid.report.pages.labels import QUANTITIES, quantity
+from jaxgrid.report.pages.labels import IN_CURRENCY, QUANTITIES, quantity
 from jaxgrid.report.plots import style
 from jaxgrid.report.plots.style import BROKEN, Look
 from jaxgrid.report.text.grammar import capitalised
@@ -23,6 +23,7 @@ HATCH: Look = {"hatch": "/////", "facecolor": "none", "edgecolor": style.FAULT, 
 MOST_LEVELS = 40  # beyond this, a median is taken over bins
 BINS = 12
 MOST_LINES = 5
+LEAST_SPAN = 0.05  # of an axis of money, as a share of its top, so that a search's noise does not look like a trend
 
 
 class Points(NamedTuple):
@@ -109,6 +110,9 @@ def lines(points: Points, factor: str, name: str, axes: Axes) -> None:
     met = {"color": "black"} if family else {"color": style.ACCENT, "label": "Meets the limits"}
     style.dots(axes, rows["x"], rows[name], rows["feasible"], met)
     axes.set_ylabel(label)
+    low, high = axes.get_ylim()
+    if name in IN_CURRENCY and (missing := LEAST_SPAN * high - (high - low)) > 0:
+        axes.set_ylim(low - missing / 2, high + missing / 2)
     style.legend(axes, title=_factor_label(others[0], points.currency) if family else None)
 
 

@@ -20,7 +20,7 @@ def finance_rows(result: DesignResult, finance: FinanceSummary) -> list[list[str
     """Label, value and note of each figure that there is."""
     currency, rate = result.inputs.currency, percent(result.inputs.number("economics.interest_rate"))
     per_kwh = f"{currency} per billed kWh".lstrip()
-    cells = {"required_tariff": (tariff_cell(finance.required_tariff), f"{per_kwh}, to earn {rate} a year")}
+    cells = {"required_tariff": (tariff_cell(needed_tariff(result)), f"{per_kwh}, to earn {rate} a year")}
     cells["investment"] = whole(finance.investment), currency
     if finance.grant:
         cells["grant"] = whole(finance.grant), currency
@@ -98,7 +98,8 @@ def later_sentence(result: DesignResult) -> str:
 
 def needed_tariff(result: DesignResult) -> float | None:
     """A result of the first release had no grant, tax or unbilled energy, so its cost per kWh is that tariff."""
-    return result.finance.required_tariff if result.finance else lcoe_of(result.metrics)
+    lcoe = lcoe_of(result.metrics)  # None where all that is served is a rounding error, which no tariff can bill
+    return result.finance.required_tariff if result.finance and lcoe is not None else lcoe
 
 
 def tariff_sentences(result: DesignResult) -> str:

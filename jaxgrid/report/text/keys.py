@@ -54,21 +54,22 @@ COMPONENT_TERMS = {
 SPELLINGS = {"kw": "kW", "kwh": "kWh", "co2": "CO₂", "pv": "PV", "om": "upkeep", "soc": "state of charge"}
 SPELLINGS |= {"min": "lowest", "max": "highest"}
 SILENT_TABLES = ("economics", "finance", "ageing", "dispatch", "limits")  # their keys' own words are enough
+ON_THE_EDGE = re.compile(r"ended at \S+ the top of its range .*")
 DOTTED = re.compile(r"(?<![\w./])[a-z_]+(?:\.[\w-]+)+")
 
 
 def key_term(key: str, currency: str = "") -> Term:
     """A key with no words of its own here is spelt out from its parts, so a new one needs no work."""
     table = table_of(key)
-    name, kind = key.removeprefix(f"{table}."), KINDS[table] if table in KINDS else None  # noqa: SIM401
-    size = kind.unit if kind else ""
-    spelt = Term(_spelt(name if kind or table in SILENT_TABLES else key))
-    if kind:
-        term = {pattern.format(size.lower()): term for pattern, term in COMPONENT_TERMS.items()}.get(name, spelt)
-        term = term._replace(name=f"{short_noun(kind)} {term.name}")
-    else:
-        term = TERMS.get(key, Term(f"limit on {LIMIT_NAMES[name]}") if name in LIMIT_NAMES else spelt)
-    return term._replace(unit=term.unit.format(money=currency, size=size).strip())
+    name = key.removeprefix(f"{table}.")
+    if table in KINDS:
+        kind = KINDS[table]
+        terms = {pattern.format(kind.unit.lower()): term for pattern, term in COMPONENT_TERMS.items()}
+        words, unit = terms.get(name, Term(_spelt(name)))
+        return Term(f"{short_noun(kind)} {words}", unit.format(money=currency, size=kind.unit).strip())
+    spelt = f"limit on {LIMIT_NAMES[name]}" if name in LIMIT_NAMES else _spelt(name if table in SILENT_TABLES else key)
+    words, unit = TERMS.get(key, Term(spelt))
+    return Term(words, unit.format(money=currency).strip())
 
 
 def factor_name(factor: str) -> str:
@@ -87,6 +88,7 @@ def factor_heading(factor: str, currency: str) -> str:
 
 def plain_warning(warning: str) -> str:
     """What a warning found, without the later sentences that say which key or flag to change."""
+    warning = ON_THE_EDGE.sub("is the largest that the search was allowed, so a larger one may be better.", warning)
     finding, *rest = re.split(r"(?<=\.) (?=[A-Z])", warning)
     kept = [text for text in rest if " --" not in text and not any(map(_is_key, DOTTED.findall(text)))]
     finding = re.sub(rf" \(({DOTTED.pattern})\)", lambda found: "" if _is_key(found[1]) else found[0], finding)

@@ -63,7 +63,8 @@ def _thin_cover(result: DesignResult) -> str:
     cover = result.finance.least_dscr if result.finance else None
     if cover is None or cover >= 1:
         return ""
-    return f"In the worst year, income after running costs covers only {percent(max(cover, 0))} of the loan's payment."
+    share = f"only {percent(cover)}" if cover > 0 else "none"
+    return f"In the worst year, income after running costs covers {share} of the loan's payment."
 
 
 def _synthetic(result: DesignResult) -> str:
@@ -85,9 +86,8 @@ def _one_year(result: DesignResult) -> str:
 
 
 def _same_weather(result: DesignResult) -> str:
-    return "Every year of the project is given the same weather, so a bad year may be worse than these figures." * any(
-        result.details.source_kwh.values()
-    )
+    text = "Every year of the project is given the same weather, so a bad year may be worse than these figures."
+    return text if any(result.details.source_kwh.values()) else ""
 
 
 def _prices(result: DesignResult) -> str:
