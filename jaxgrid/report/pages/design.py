@@ -2,7 +2,7 @@
 
 from jaxgrid.inputs.schema.resilience import SURVIVAL_HOURS
 from jaxgrid.report.pages import finance, grid, life, mixes, money, operation, site
-from jaxgrid.report.pages.blocks import Bullets, Section, Text
+from jaxgrid.report.pages.blocks import Block, Bullets, Section, Text
 from jaxgrid.report.pages.rules import rules_section
 from jaxgrid.report.pages.search import search_section
 from jaxgrid.report.pages.summary import summary_section
@@ -41,7 +41,8 @@ def _notes(result: DesignResult, further_risks: Bullets) -> Section:
         weights_sentence(inputs),
         f"The design's objective is {amount(result.metrics.objective)}." if inputs.custom.objective else "",
     ]
-    blocks = [*[further_risks] * bool(further_risks.items), *(Text(text) for text in texts if text)]
+    blocks: list[Block] = [further_risks] if further_risks.items else []
+    blocks += [Text(text) for text in texts if text]
     return Section("More about the answer", blocks)
 
 

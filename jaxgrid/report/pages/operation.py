@@ -159,7 +159,8 @@ def _week(load_kw: pd.Series, flows: list[Flow], first_day: int, season: str, ax
                 label = None if flow.label in axes.get_legend_handles_labels()[1] else flow.label
                 edges = np.array([hours, base, base + power])
                 turns = np.r_[True, np.diff(edges[1:, :-1]).any(0), True]  # level stretches need no points
-                axes.fill_between(*edges[:, turns], step="post", color=flow.colour, label=label, rasterized=dense)
+                x, low, high = edges[:, turns]
+                axes.fill_between(x, low, high, step="post", color=flow.colour, label=label, rasterized=dense)
                 base = base + power
     halo = [withStroke(linewidth=1.5, foreground="white", alpha=0.7)]
     axes.step(hours, load, where="post", color=COLOURS["load"], lw=0.8, label="Load", path_effects=halo)

@@ -14,7 +14,7 @@ from jaxgrid.report.pages.life import life_section
 from jaxgrid.report.plots import seasons, style
 from jaxgrid.report.text import resilience
 from jaxgrid.report.text.designs import chosen_settings, settings_text
-from jaxgrid.report.text.grammar import capitalised, listed, plural
+from jaxgrid.report.text.grammar import capitalised, listed
 from jaxgrid.report.text.inputs import custom_notice
 from jaxgrid.report.text.limits import LIMIT_NAMES, bound, broken_sentence
 from jaxgrid.report.text.numbers import amount, money, percent
@@ -84,8 +84,7 @@ def _life_finding(life: LifeSummary, inputs: Inputs) -> str:
         return f"{opening} meets the limits in every year."
     limits = listed([LIMIT_NAMES[key] for key in life.broken_limits])
     return (
-        f"{opening} breaks a limit in {plural(life.broken_years, 'year')}, first in year {life.first_broken_year} "
-        f"({limits})."
+        f"{opening} breaks a limit in {life.broken_years} of them, first in year {life.first_broken_year} ({limits})."
     )
 
 

@@ -1,7 +1,7 @@
 """What could make a design cost more or serve less. Every risk is read from the result, and none is simulated."""
 
 from jaxgrid.report.text.designs import chosen_settings
-from jaxgrid.report.text.grammar import listed, plural
+from jaxgrid.report.text.grammar import listed
 from jaxgrid.report.text.inputs import custom_notice
 from jaxgrid.report.text.keys import key_term, plain_warning
 from jaxgrid.report.text.numbers import amount, money, percent
@@ -108,7 +108,7 @@ def _replacement(result: DesignResult) -> str:
     most = f"{money(by_year.max(), result.inputs.currency)} in year {by_year.idxmax()}"
     if count == 1:
         return f"Money must be set aside to replace equipment: {most}."
-    return f"Money must be set aside to replace equipment in {plural(count, 'year')}. The largest sum is {most}."
+    return f"Money must be set aside to replace equipment {count} times. The largest sum is {most}."
 
 
 def _controller(result: DesignResult) -> str:
