@@ -48,7 +48,7 @@ def test_staff_lost_load_and_dearer_fuel_are_in_the_annual_cost():
     assert sum(cost.total for cost in result.costs.values()) == pytest.approx(result.metrics.asc)
     assert result.table("cash_flow").base_case[1] == pytest.approx(plain.table("cash_flow").base_case[1] + 7000)
     assert "Annual cost (KSh)" in printed(result)
-    assert f"{result.metrics.asc:,.0f} KSh a year" in words(result).text
+    assert f"Annual cost {result.metrics.asc:,.0f} KSh" in words(result).text
 
 
 OWNED = {"generator": {"size_kw": 30, "existing": True, "age_years": 5}}
