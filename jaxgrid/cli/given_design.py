@@ -121,7 +121,7 @@ def _with_strategy_of(result: "OneDesign", scenario: "Scenario") -> "Scenario":
     own, stored = scenario.settings.dispatch, result.inputs.table("dispatch")
     if "dispatch.strategy" in scenario.recipe.set_keys or stored.get("strategy") == own.strategy:
         return scenario
-    keys = {f"dispatch.{key}": None for key in own.model_dump(exclude_none=True)}
+    keys: dict[str, object] = {f"dispatch.{key}": None for key in own.model_dump(exclude_none=True)}
     keys |= {f"dispatch.{key}": stored.get(key) for key in ("strategy", "forecast", "generator_first")}
     changed = scenario.with_overrides(
         {key: value for key, value in keys.items() if key not in scenario.recipe.set_keys}

@@ -5,7 +5,7 @@ the same amount from any level, until it is empty or full. So a step of the back
 one vector, and needs no gather.
 """
 
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -76,15 +76,14 @@ def _backward(shifts: list[_Shift], store: Store, levels: int, warm_up: int) -> 
         step = jnp.where(turn < warm_up, warm_up, warm_up + steps) - 1 - turn
         row, leaked = (step + 1) * levels, later[1:] + leak * (later[:-1] - later[1:]) - later[-1]
         to_go = lax.dynamic_update_slice_in_dim(to_go, leaked, row, 0, allow_negative_indices=False)
-        least = None
+        costs = []
         for series in shifts:
             shift, cost, slope = (_at(each, step) for each in series)
             whole, after = (shift + levels).astype(np.int32), level + shift
             part, near = shift + levels - whole, _cut(to_go, row - levels + whole, levels + 1)
             found = jnp.where(after > top, slope * (after - top), near[:-1] + part * (near[1:] - near[:-1]))
-            found = cost + jnp.where(after < 0, _at(to_go, row) - slope * after, found)
-            least = found if least is None else smaller(found, least)
-        return lax.dynamic_update_slice_in_dim(later, least, 1, 0), to_go
+            costs.append(cost + jnp.where(after < 0, _at(to_go, row) - slope * after, found))
+        return lax.dynamic_update_slice_in_dim(later, reduce(smaller, costs), 1, 0), to_go
 
     first = jnp.zeros(levels + 1), jnp.zeros((steps + 2) * levels)
     return lax.fori_loop(np.int32(0), np.int32(warm_up + steps), advance, first)[1]
@@ -107,7 +106,7 @@ def _forward(shifts: list[_Shift], store: Store, to_go: Array, levels: int, warm
         after, number = fused(best[1:])
         return after, number
 
-    return lax.scan(advance, store.first, np.arange(-warm_up, steps, dtype=np.int32) % steps)[1][warm_up:]
+    return lax.scan(advance, store.first, jnp.asarray(np.arange(-warm_up, steps, dtype=np.int32) % steps))[1][warm_up:]
 
 
 def _at(array: Array, index: Array) -> Array:

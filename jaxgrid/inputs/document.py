@@ -176,7 +176,7 @@ def _nearest_key(key: str) -> str:
         known = [own for form in forms for own in form.model_fields]
         return "Give either a file or prices by day, not both." if name in known else suggest(name, known)
     if table.startswith("dispatch.forecast"):
-        owners = {"dispatch.forecast": Forecasts, "dispatch.forecast.load": LoadForecast}
+        owners: dict[str, Any] = {"dispatch.forecast": Forecasts, "dispatch.forecast.load": LoadForecast}
         return suggest(name, owners.get(table, Output).model_fields)
     if table.startswith("grid."):
         return suggest(name, TariffSeason.model_fields)

@@ -35,7 +35,7 @@ class LimitCheck:
         limit: The limit, as the scenario gives it.
         value: What the design reaches, in the same unit.
         met: Whether that is within the limit.
-        binding: Whether the design breaks the limit or only just meets it. docs/results.md has the rule.
+        binding: Whether the design breaks the limit or only just meets it. "Commands and results" has the rule.
     """
 
     limit: float
@@ -161,7 +161,7 @@ class OneDesign(Result):
 
 
 class DesignResult(OneDesign):
-    """What `simulate` and `size` return. docs/results.md lists its tables.
+    """What `simulate` and `size` return. The manual's page "Commands and results" lists its tables.
 
     Attributes:
         design: The design, with sizes in kW and kWh.

@@ -34,7 +34,7 @@ class SearchRecord:
 
 @dataclass(frozen=True)
 class Alternative:
-    """The best design of a search on other terms.
+    """The best design of a search with different settings.
 
     Attributes:
         design: That design.
@@ -76,7 +76,7 @@ class Architecture:
         metrics: Its figures.
         feasible: Whether it meets the limits. If not, the design is only the nearest.
         investment: The money paid at the start.
-        token: Those of its components that ended at the least size that counts as having them, and so do not pay.
+        token: The components that ended at the least size that counts as having them, and so save no money.
     """
 
     components: list[str]
@@ -125,7 +125,7 @@ class OneYearDesign(UnseenYears):
 
 @dataclass(frozen=True)
 class RobustCheck(UnseenYears):
-    """What sizing for many years has bought. It has the fields of `UnseenYears` too, for the design found.
+    """The result of sizing for many years. It has the fields of `UnseenYears` too, for the design found.
 
     Attributes:
         share_asked: The share of years that had to meet the limits.

@@ -37,8 +37,8 @@ class Design(Generic[Value]):
         generator_kw: The rated power of all the generator's units together, in kW.
         reserve_soc: The state of charge, from 0 to 1, below which the generator starts.
         stop_soc: The state of charge, from 0 to 1, up to which a running generator stays on.
-        charge_fraction: The share, from 0 to 1, of the battery's room that a running generator also fills.
-        inverter_kw: The inverter's most AC output, in kW, in a scenario that has `inverter.size_kw`. Where
+        charge_fraction: How strongly a running generator charges the battery, from 0 to 1.
+        inverter_kw: The inverter's highest AC output, in kW, in a scenario that has `inverter.size_kw`. Where
             neither gives a size, the inverter is as large as the peak load and limits nothing.
         generators_kw: By its NAME, the rated power of each `[generators.NAME]`, in kW.
         electrolyser_kw: The most power that the electrolyser takes, in kW.

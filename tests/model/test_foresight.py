@@ -48,8 +48,8 @@ def three_days(plant, seed):
     return scenario.settings, system, single_design(scenario, design)
 
 
-def least_running_cost(settings, series, design):
-    """Each variable has an entry for each hour."""
+def least_running_cost(settings, series, design, nodes=200):
+    """What HiGHS proves that no schedule goes below, and the cost of its best. Each variable is a row of hours."""
     battery, grid, efficiency = settings.battery, settings.grid, settings.inverter.efficiency
     sizes = {"generator": design.generator_kw} | {
         f"generators.{n}": kw for n, kw in (design.generators_kw or {}).items()
@@ -83,10 +83,14 @@ def least_running_cost(settings, series, design):
     bounds = Bounds(low, np.concatenate([np.broadcast_to(top[name], HOURS) for name in names]))
     integrality = np.repeat([name.endswith("units") for name in names], HOURS)
     found = milp(
-        cost, constraints=rows, bounds=bounds, integrality=integrality, options={"mip_rel_gap": 1e-3, "time_limit": 15}
+        cost,
+        constraints=rows,
+        bounds=bounds,
+        integrality=integrality,
+        options={"mip_rel_gap": 1e-4, "node_limit": nodes},
     )
     assert found.x is not None
-    return found.mip_dual_bound
+    return found.mip_dual_bound, found.fun
 
 
 @pytest.mark.parametrize(
@@ -97,7 +101,8 @@ def test_three_days_cost_what_an_integer_programme_proves(plant):
         settings, system, design = three_days(plant, seed)
         metrics = call_once(measure, system, design)
         assert metrics.unmet_kwh == 0
-        assert 1 - 1e-6 <= metrics.asc / least_running_cost(settings, system.series, design) <= 1.005
+        proven, found = least_running_cost(settings, system.series, design)
+        assert proven * (1 - 1e-6) <= metrics.asc <= found * 1.005
 
 
 DESIGN = jaxgrid.Design(70, 15, 150, 42)

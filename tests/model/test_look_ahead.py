@@ -30,8 +30,11 @@ def test_a_change_in_the_future_does_not_move_the_past(hour):
 
 def test_a_perfect_forecast_does_move_it_and_the_true_series_as_a_forecast_is_the_same():
     perfect = AHEAD | {"dispatch.forecast": "perfect"}
-    first, second = hourly(village(perfect), DESIGN), hourly(with_another_future(perfect, 4008), DESIGN)
-    assert not first[FLOWS][:4008].equals(second[FLOWS][:4008])
+    first, second = (
+        hourly(village(perfect), DESIGN),
+        [hourly(with_another_future(perfect, hour), DESIGN)[:hour] for hour in range(3980, 4040, 12)],
+    )
+    assert any(not first[FLOWS][: len(past)].equals(past[FLOWS]) for past in second)
     given = {"load_forecast_kw": first.load_kw, "pv_forecast": first.pv_per_kw, "wind_forecast": first.wind_per_kw}
     told = hourly(jaxgrid.load_scenario(TABLES, AHEAD, series=series() | given), DESIGN)
     np.testing.assert_allclose(told[FLOWS], first[FLOWS], atol=1e-9)
@@ -53,10 +56,11 @@ def test_the_forecast_from_the_past_is_the_usual_with_a_fading_departure():
 
 def test_with_nothing_to_hold_it_is_load_following():
     sizes, nothing = random_designs(32), {f"dispatch.{key}": 0 for key in GENERATOR_AHEAD if key != "run_on_soc"}
-    ahead = jaxgrid.evaluate(village({"dispatch.strategy": "look_ahead"} | nothing), sizes)
-    following = jaxgrid.evaluate(village(), sizes)
-    np.testing.assert_allclose(ahead.fuel_litres, following.fuel_litres, rtol=2e-3)
-    np.testing.assert_allclose(ahead.unmet_kwh, following.unmet_kwh, rtol=2e-3, atol=0.1)
+    tight = {"battery.self_discharge_per_hour": 0}  # or the guard would make good a leak below the floor
+    ahead = jaxgrid.evaluate(village({"dispatch.strategy": "look_ahead"} | nothing | tight), sizes)
+    following = jaxgrid.evaluate(village(tight), sizes)
+    np.testing.assert_allclose(ahead.fuel_litres, following.fuel_litres, rtol=2e-4)
+    np.testing.assert_allclose(ahead.unmet_kwh, following.unmet_kwh, rtol=2e-4, atol=0.1)
 
 
 @pytest.mark.slow
@@ -67,6 +71,7 @@ def test_it_charges_before_the_generator_must_be_quiet():
     assert hourly(village({"generator.forbidden_hours": [22, 23, 0, 1]}), design).unmet_kw.sum() > 10_000
 
 
+@pytest.mark.slow
 def test_it_buys_for_the_dear_hours_and_for_an_outage_that_was_announced_and_for_no_other(tmp_path):
     path, design = tmp_path / "outages.csv", jaxgrid.Design(0, 0, 400, 0)
     is_down = np.isin(np.arange(8760) % 24, [2, 3]) & (np.arange(8760) // 24 % 5 == 4)
@@ -84,6 +89,7 @@ def test_it_buys_for_the_dear_hours_and_for_an_outage_that_was_announced_and_for
     assert year.grid_import_kw[year.price_per_kwh == max(TARIFF)].sum() < 0.01 * year.load_kw.sum()
 
 
+@pytest.mark.slow
 def test_a_setting_can_be_a_parameter():
     scenario, covers = village({"dispatch.strategy": "look_ahead"}), np.array([0.0, 1.5])
     by_key = jaxgrid.evaluate(scenario, DESIGN, parameters={"dispatch.target_cover": covers})

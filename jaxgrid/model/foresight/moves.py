@@ -1,6 +1,7 @@
 """The few orders worth trying at each step, and what the physics makes of each."""
 
 from dataclasses import replace
+from functools import reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -53,7 +54,7 @@ def cheapest_orders(system: System, design: Design, year: Conditions, prices: To
         charging, discharging = (rise, when_empty, when_full), (fall, when_full, when_empty)
         return Move(*fused([jnp.where(rise > -fall, *pair) for pair in zip(charging, discharging, strict=True)]))
 
-    capacities_kw = _capacities_kw(system, design)
+    capacities_kw = [WITHIN_A_SET * each_kw for each_kw in _capacities_kw(system, design)]
     listed = jax.vmap(lambda now: _tried(plant, empty, full, now, prices, capacities_kw, grain))(year)
     tried = jax.tree.map(lambda *each: jnp.stack(each), *listed)
     moves = lax.map(lambda orders: jax.vmap(move)(orders, year), tried)
@@ -84,7 +85,7 @@ def _tried(
     grid_kw, tried = when_empty.grid_kw, [Orders(zero, zero, None)]
     if grid_kw is not None:
         top_kw = smaller(most_kw, grid_kw)
-        supplies = [zero, resting_kw, when_empty.net_kw, (least_kw + resting_kw) / 2]
+        supplies = [zero, resting_kw, when_empty.net_kw, *_between(least_kw, resting_kw, grain.imports // 2 + 2)[1:-1]]
         supplies += _between(resting_kw, top_kw, grain.imports + 1)[1:]
         tried = [Orders(supply_kw, zero, grid_kw) for supply_kw in supplies]
     if not plant.gensets:
@@ -97,17 +98,19 @@ def _tried(
         is_cheaper = jnp.stack([grid_price < prices.parts[name].output_kwh for name in plant.gensets]).all()
         grid_first_kw = jnp.where(is_cheaper, grid_kw, 0)
 
+    size_kw = total(*(genset.size_kw for genset in plant.gensets.values()))
+    smallest_kw = reduce(smaller, capacities_kw, size_kw)
+
     def running(supply_kw: Array) -> Orders:
         output_kw = supply_kw if grid_first_kw is None else supply_kw - grid_first_kw
-        return Orders(supply_kw, larger(WITHIN_A_SET * output_kw, TINY_KW), grid_first_kw)
+        return Orders(supply_kw, larger(output_kw, smallest_kw), grid_first_kw)
 
-    size_kw = total(*(genset.size_kw for genset in plant.gensets.values()))
     top_kw = smaller(most_kw, total(size_kw, grid_kw))
-    if not capacities_kw:
-        least_kw = larger(least_kw, next(iter(plant.gensets.values())).min_kw)
+    lowest_kw = zero if capacities_kw else next(iter(plant.gensets.values())).min_kw
+    least_kw = larger(least_kw, lowest_kw)
     supplies = [resting_kw, *_between(least_kw, top_kw, grain.outputs)]
     supplies += [total(capacity_kw, grid_first_kw) for capacity_kw in capacities_kw]
-    supplies += [] if grid_kw is None else [size_kw, grid_kw]
+    supplies += [] if grid_kw is None else [size_kw, grid_kw + lowest_kw]
     return tried + [running(supply_kw) for supply_kw in supplies]
 
 

@@ -35,7 +35,7 @@ class Care(NamedTuple):
     settled: float  # the prices of wear are, once their change is worth less than this share of the objective
 
 
-SEARCHING, ANSWERING = Care(Grain(32, 2, 2), 3, 7, 0.02), Care(Grain(384, 6, 6), 6, 14, 0.001)
+SEARCHING, ANSWERING = Care(Grain(32, 2, 2), 3, 7, 0.02), Care(Grain(320, 24, 8), 6, 14, 0.001)
 WORK = 300  # of a design while searching, in years of load following
 # The powers of 2 between which a limit's price lies. At 1, a kWh is priced at the mean cost of one.
 LEAST_POWER, MOST_POWER, MOST_UNMET_POWER = -7.0, 5.0, 10.0

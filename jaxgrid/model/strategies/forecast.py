@@ -41,12 +41,13 @@ def coming(system: System, forecast: Forecast, year: Conditions, generators: lis
 
         sums = [Window(0 * one, dict.fromkeys(year.per_kw, 0 * one), dict.fromkeys(may_run, 0 * one))]
         for nearer, further in pairwise(round(hours / system.step_hours) for hours in (0, *HORIZON_HOURS)):
-            sums.append(lax.scan(add, sums[-1], np.arange(nearer + 1, further + 1, dtype=np.int32))[0])
+            sums.append(lax.scan(add, sums[-1], jnp.arange(nearer + 1, further + 1, dtype=np.int32))[0])
         return tuple(sums[1:])
 
     is_up = forecast.is_announced_up if forecast.is_perfect is None else year.up_share.get("grid")
     down = 0 * one if is_up is None else 1 - jnp.asarray(is_up, float)
-    is_down, islanded, outages, dearer = _known(down), (), (), ()
+    is_down = _known(down)
+    islanded = outages = dearer = tuple[Window, ...]()
     if generators and "guard_soc" in wanted:  # an outage that was announced is known to end
         islanded = windows(lambda later: one if is_up is None else 1 - down * (1 - is_down(later)), may_run)
     if "outage_cover" in wanted:

@@ -58,7 +58,7 @@ class Schedule:
             output_kw = larger(output_kw - orders.grid_first_kw, outlook.shortfall_kw)
         if orders.covers is not None:
             running_kw = jnp.where(orders.covers > 0, larger(running_kw, outlook.shortfall_kw), running_kw)
-        return Order(jnp.where(running_kw > 0, output_kw, 0), running_kw), None
+        return Order(smaller(output_kw, running_kw), running_kw), None
 
     def wanted_kw(self, outlook: Outlook, rest_kw: Array) -> Array:
         return rest_kw - (outlook.net_kw - _supply_kw(outlook))

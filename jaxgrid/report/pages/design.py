@@ -5,6 +5,7 @@ from jaxgrid.report.pages import finance, grid, life, mixes, money, operation, s
 from jaxgrid.report.pages.blocks import Block, Bullets, Section, Text
 from jaxgrid.report.pages.rules import rules_section
 from jaxgrid.report.pages.search import search_section
+from jaxgrid.report.pages.strategies import strategies_section
 from jaxgrid.report.pages.summary import summary_section
 from jaxgrid.report.text import plant
 from jaxgrid.report.text.inputs import weights_sentence
@@ -20,6 +21,7 @@ def sections(result: DesignResult) -> list[Section]:
         _notes(result, further_risks),
         *([mixes.mixes_section(result)] if result.architectures else []),
         rules_section(result),
+        strategies_section(result),
         money.money_section(result),
         *([finance.finance_section(result, result.finance)] if result.finance else []),
         *([life.life_section(result, result.life)] if result.life else []),

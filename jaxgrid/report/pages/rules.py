@@ -1,16 +1,19 @@
 """The rules that one design is held to and run by: its limits and constraints, and its dispatch."""
 
 from jaxgrid.report.pages import labels
-from jaxgrid.report.pages.blocks import Block, Section, Table, Text
+from jaxgrid.report.pages.blocks import Block, Bullets, Section, Table, Text
 from jaxgrid.report.text import limits, plant
 from jaxgrid.report.text.designs import chosen_settings, design_words, settings_text
 from jaxgrid.report.text.grammar import capitalised
 from jaxgrid.report.text.inputs import objective_name
 from jaxgrid.report.text.limits import LIMIT_NAMES
+from jaxgrid.report.text.look_ahead import look_ahead_sentences
 from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, in_currency, money, percent
 from jaxgrid.report.text.resilience import chance_cell
+from jaxgrid.report.text.strategies import YARDSTICK
 from jaxgrid.results import DesignResult
 from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, GRID_SETTINGS, flat_values
+from jaxgrid.vocabulary.strategies import FORESIGHT, LOOK_AHEAD
 
 SET_THIS_WAY = "The figures here hold only if the controller is set this way. The last annex has its exact settings."
 
@@ -21,7 +24,7 @@ def rules_section(result: DesignResult) -> Section:
         Text(_binding_note(result), "note"),
         _limit_costs(result),
         *_robust(result),
-        Text(_strategy(result) if result.inputs.custom.strategy else _dispatch(result)),
+        *_generator_rules(result),
         Text(_beside_the_grid(result)),
         Text(_dispatch_saving(result)),
     ]
@@ -89,6 +92,16 @@ def _robust(result: DesignResult) -> list[Block]:
     )
     header = ["", "Years within the limits", in_currency("Expected annual cost", result.inputs.currency), *headings]
     return [Table("What sizing for many years buys", header, rows), Text(note, "note")]
+
+
+def _generator_rules(result: DesignResult) -> list[Block]:
+    name = result.inputs.setting("dispatch.strategy")
+    if name == FORESIGHT:
+        return [Text(f"{YARDSTICK} Each hour's output was chosen for this one year, so there is no rule to state.")]
+    if name == LOOK_AHEAD:
+        opening, *rules = look_ahead_sentences(result) or [""]
+        return [Text(opening), Bullets("", rules), Text(SET_THIS_WAY)] if rules else []
+    return [Text(_strategy(result) if result.inputs.custom.strategy else _dispatch(result))]
 
 
 def _strategy(result: DesignResult) -> str:

@@ -13,6 +13,7 @@ from jaxgrid.report.text.limits import broken_sentence, requirements
 from jaxgrid.report.text.numbers import amount, in_currency, lcoe_of, money, percent
 from jaxgrid.report.text.risks import risks
 from jaxgrid.results import DesignResult
+from jaxgrid.vocabulary.strategies import FORESIGHT
 
 # The room on a printed page, in lines of small type. A test prints a crowded page to check these.
 PAGE_LINES, LINE_CHARACTERS = 40, 108
@@ -69,6 +70,8 @@ def _title_and_opening(result: DesignResult) -> tuple[str, str]:
         return f"No design met {limits}", "The nearest design, which is not a recommendation, has"
     if not result.search.refine:
         return "The optimizer's own design, not refined", f"Within {limits}, the optimizer ended on"
+    if result.inputs.setting("dispatch.strategy") == FORESIGHT:
+        return "A yardstick, and not a design to build", "With the whole year known beforehand, the best design has"
     if aim == "objective":
         return "The answer", f"The best design found within {limits} has"
     expected = "expected " if result.robust else ""

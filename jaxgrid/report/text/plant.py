@@ -7,13 +7,15 @@ from jaxgrid.report.text.grammar import listed
 from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, money, percent
 from jaxgrid.results import Architecture, DesignResult
 from jaxgrid.vocabulary.components import HYDROGEN
+from jaxgrid.vocabulary.strategies import FORESIGHT, LOOK_AHEAD
 
 TOKEN_NOTE = "A part marked * ended at the least size that counts as having it, so it does not pay in that mix."
 
 
 def grid_sentences(result: DesignResult) -> str:
     """The settings as they act on this tariff. A price beyond the tariff's own means always or never."""
-    if "grid" not in result.inputs.settings:
+    strategy = result.inputs.setting("dispatch.strategy")
+    if "grid" not in result.inputs.settings or strategy == FORESIGHT:
         return ""
     design, inputs, hourly = result.full_design, result.inputs, result.hourly
     prices, scale = hourly["price_per_kwh"].to_numpy(), inputs.number("grid.price_scale")
@@ -33,8 +35,11 @@ def grid_sentences(result: DesignResult) -> str:
         )
         serves = np.full(len(prices), not is_shaving) if above is None else prices > scale * above
         charges = is_shaving & ~serves if below is None else prices < scale * below
-        acts = [f"charges from the grid {words}" for words in [when(charges, "less")] if words]
-        acts += [f"serves the load {words}" for words in [when(serves & ~charges, "more")] if words]
+        if strategy == LOOK_AHEAD and below is None:
+            charges = np.ones(len(prices), bool) if above is None else ~serves
+        verb, given = ("may charge", serves) if strategy == LOOK_AHEAD else ("charges", serves & ~charges)
+        acts = [f"{verb} from the grid {words}" for words in [when(charges, "less")] if words]
+        acts += [f"serves the load {words}" for words in [when(given, "more")] if words]
         acts += [f"holds the import to {amount(design.shave_to_kw)} kW while it can"] * is_shaving
         if (design.backup_soc or 0) > inputs.number("battery.min_soc"):
             acts.append(f"stays {percent(design.backup_soc)} full for outages")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+METHODS = ("highs-ds", "highs-ipm")  # the second is several times slower here, and is tried only if the first fails
 Terms = Sequence[tuple[ArrayLike, np.ndarray]]
 """Each is (factors, variables). All of them broadcast together."""
 
@@ -14,8 +15,8 @@ class Programme:
 
     def __init__(self) -> None:
         self._bounds: list[np.ndarray] = []
-        self._prices: list[tuple[np.ndarray, np.ndarray]] = []
-        self._entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+        self._prices: list[tuple[np.ndarray, ...]] = []
+        self._entries: list[tuple[np.ndarray, ...]] = []
         self._limits: list[np.ndarray] = []
 
     def variables(self, count: int = 1, *, low: ArrayLike = 0.0, high: ArrayLike = np.inf) -> np.ndarray:
@@ -32,7 +33,7 @@ class Programme:
         count = np.broadcast_shapes(np.shape(limit), *(np.shape(part) for term in terms for part in term))[0]
         self._add(terms, np.arange(count), np.broadcast_to(limit, count))
 
-    def sum_at_most(self, terms: Terms, limit: float) -> None:
+    def sum_at_most(self, terms: Terms, limit: ArrayLike) -> None:
         """One row for all of them."""
         self._add(terms, np.zeros(1, int), np.array([limit]))
 
@@ -58,9 +59,6 @@ class Programme:
         rows = rows + sum(map(len, self._limits))
         self._entries += [(*np.broadcast_arrays(factors, rows, variables),) for factors, variables in terms]
         self._limits.append(limits)
-
-
-METHODS = ("highs-ds", "highs-ipm")
 
 
 def _usual(prices: np.ndarray) -> float:

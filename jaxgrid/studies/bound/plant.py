@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from jaxgrid.engine.arithmetic import total
 from jaxgrid.engine.devices import call_once
 from jaxgrid.model import economics
 from jaxgrid.model.components.generator import Generator, GensetSums
@@ -103,12 +104,12 @@ class Relaxed:
         programme.each_at_most([(1, held[1:]), *gained])
         if battery.initial_soc is not None:
             programme.each_at_most(
-                [(1, held[:1]), (-max(battery.initial_soc - battery.min_soc, 0), self.sizes["battery"])]
+                [(1, held[:1]), (-max(float(battery.initial_soc - battery.min_soc), 0), self.sizes["battery"])]
             )
         self.dc += [(1, given), (-1, taken)]
         lives = float(call_once(_of_a_kwh, self.system).lives)
         self.worn["battery"] = [(lives, taken), (lives, given)]
-        self.most_lives["battery"] = lives * HOURS_PER_YEAR * max(battery.charge_rate, battery.discharge_rate)
+        self.most_lives["battery"] = lives * HOURS_PER_YEAR * float(max(battery.charge_rate, battery.discharge_rate))
         return [(1 / self.system.inverter.efficiency, taken)]
 
     def _flexible_load(self) -> Terms:
@@ -194,7 +195,7 @@ def _at_full_load(system: System, generator: Generator) -> Any:
     """What a kW of it uses in an hour, with fuel at its levelised price."""
     one: Any = 1.0
     used = generator.usage(system, one, GensetSums(one, one))
-    return used._replace(fuel_cost=economics.levelised(system, used.fuel_cost, system.economics.fuel_escalation))
+    return used._replace(fuel_cost=economics.levelised(system, total(used.fuel_cost), system.economics.fuel_escalation))
 
 
 def _of_a_kwh(system: System) -> Any:

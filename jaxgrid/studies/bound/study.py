@@ -73,6 +73,6 @@ def _size_ranges(scenario: Scenario) -> Iterator[dict[str, tuple[float, float]]]
 
 def _left_out(scenario: Scenario) -> list[str]:
     system = scenario.system
-    limits = [key for key in ("max_capacity_shortage", "min_survival") if key in system.limits_in_force]
+    limits: list[str] = [key for key in ("max_capacity_shortage", "min_survival") if key in system.limits_in_force]
     limits += ["max_excess_ratio"] * bool(system.limits.max_excess_ratio < 1)
     return limits + [code.name for code in (system.goal.constraints if system.goal else ())]

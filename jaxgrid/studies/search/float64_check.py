@@ -16,6 +16,7 @@ from jaxgrid.vocabulary.design import EXPANSION_PREFIX, Design
 from jaxgrid.vocabulary.metrics import Metrics
 
 NUDGES = (1, 4, 32, 256)  # lattice steps
+FORESIGHT_NUDGES = (1, 256)  # each of its points takes a good part of a second
 ROUNDING = 1e-4  # of a violation
 
 
@@ -67,7 +68,8 @@ def with_neighbours(problems: Problems, finalists: np.ndarray, *, leaving_out: b
     names, leader = problems.common.space.names, finalists[:, :1]
     axes = np.eye(len(names))
     directions = np.concatenate([axes, -axes, np.ones((1, len(names)))])
-    near = np.clip(leader + np.concatenate([steps * directions for steps in NUDGES]), 0, problems.steps[:, None])
+    nudges = FORESIGHT_NUDGES if problems.common.system.has_foresight else NUDGES
+    near = np.clip(leader + np.concatenate([steps * directions for steps in nudges]), 0, problems.steps[:, None])
     simpler = leader * (1 - axes[[leaving_out and name.removeprefix(EXPANSION_PREFIX) in SIZES for name in names]])
     return np.concatenate([finalists, near, simpler], axis=1)
 

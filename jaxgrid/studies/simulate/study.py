@@ -71,7 +71,7 @@ def simulate(
         strategy: Your own dispatch, in place of the scenario's.
 
     Returns:
-        The result. A design that breaks a limit is simulated all the same: see its `feasible`.
+        The result. A design that breaks a limit is still simulated: see its `feasible`.
 
     Example:
         >>> result = jaxgrid.simulate(jaxgrid.load_scenario("ras-ghareb"), jaxgrid.Design(100, 0, 400, 48))

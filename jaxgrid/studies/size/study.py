@@ -64,9 +64,9 @@ def size(
         scenario: The site, prices, limits and the ranges to search.
         seed: The same seed gives the same design.
         optimizer: A name, or a function of (dimensions, population, iterations) that returns an `Optimizer`.
-        population: The optimizer's agents.
-        iterations: Its iterations.
-        refine: Follow it with differential evolution.
+        population: The number of the optimizer's agents.
+        iterations: The number of its iterations.
+        refine: Improve the optimizer's design with differential evolution.
         effort: How long to refine for: "quick", "standard" or "thorough".
         search_dispatch: Search all the dispatch settings too, and report the saving against load following.
         limit_costs: Size again with each limit eased, to report what it costs.
@@ -75,13 +75,13 @@ def size(
         architectures: Find the best design for each mix of components too, and rank them.
         lifetime: Meet the limits in each of the project's years, with growth and ageing, at the least cost over them
             all. It sets `economics.lifetime`.
-        expansion: Do that with one later expansion, in a year that the search chooses. It sets `economics.expansion`.
+        expansion: As `lifetime`, with one later expansion in a year that it chooses. It sets `economics.expansion`.
         strategies: Find the best design under each dispatch strategy too, and test each on years that it never saw.
         bound: Report an objective that no design can go below under any dispatch, and the answer's gap to it.
         objective: A JAX function of one design and its metrics, to minimise in place of the scenario's objective.
         constraints: Such functions, in a list or by name. Each holds at or below 0, beside the scenario's limits.
         strategy: Your own dispatch. Its settings that have a range are searched with the sizes.
-        progress: Called with what is under way, the work done and the work in all.
+        progress: A function that is called with the name of the current stage, the work done and the total work.
 
     Returns:
         The best design found. If none meets the limits it is the nearest, with `feasible` False and the limits that
