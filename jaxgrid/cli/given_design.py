@@ -16,6 +16,7 @@ from jaxgrid.vocabulary.design import (
     flat_values,
     scenario_key,
 )
+from jaxgrid.vocabulary.strategies import LOOK_AHEAD
 
 if TYPE_CHECKING:
     from jaxgrid.results.design import OneDesign
@@ -117,12 +118,18 @@ def _stored_result(folder: Path) -> "OneDesign":
 
 
 def _with_strategy_of(result: "OneDesign", scenario: "Scenario") -> "Scenario":
-    """The scenario under the strategy that the design was made for, unless --set names another."""
+    """The scenario under the strategy and the forecast that the design was made for, unless --set names others."""
     own, stored = scenario.settings.dispatch, result.inputs.table("dispatch")
-    if "dispatch.strategy" in scenario.recipe.set_keys or stored.get("strategy") == own.strategy:
+    if "dispatch.strategy" in scenario.recipe.set_keys and stored.get("strategy") != own.strategy:
         return scenario
-    keys: dict[str, object] = {f"dispatch.{key}": None for key in own.model_dump(exclude_none=True)}
-    keys |= {f"dispatch.{key}": stored.get(key) for key in ("strategy", "forecast", "generator_first")}
+    keys: dict[str, object] = {"dispatch.forecast": stored.get("forecast")}
+    if stored.get("strategy") != own.strategy:
+        keys |= {f"dispatch.{key}": None for key in own.model_dump(exclude_none=True, exclude={"forecast"})}
+        keys |= {f"dispatch.{key}": stored.get(key) for key in ("strategy", "generator_first")}
+    elif own.strategy != LOOK_AHEAD:
+        return scenario
+    if any(key.startswith("dispatch.forecast") for key in scenario.recipe.set_keys):
+        del keys["dispatch.forecast"]
     changed = scenario.with_overrides(
         {key: value for key, value in keys.items() if key not in scenario.recipe.set_keys}
     )

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.inputs.feeds import TABLES, Feed, file_feed, reading_keys, series_feed, synthetic_feed
-from jaxgrid.inputs.forecast_feeds import FORECAST_SERIES, forecast_feeds
+from jaxgrid.inputs.forecast_feeds import FORECAST_SERIES, forecast_feeds, is_forecast, with_their_years
 from jaxgrid.inputs.grid_feeds import grid_feeds
 from jaxgrid.inputs.readers.physics import check_year
 from jaxgrid.inputs.readers.plausibility import check_peak, check_sun
@@ -64,15 +64,17 @@ def _read(settings: Settings, series: Mapping[str, ArrayLike], wind_at_m: float)
         else {str(feed.year): chosen_start(feed.line, feed.year, feed.log)}
         for feed in feeds
     ]
-    chosen = [(label, starts[label]) for label, starts in zip(matching_years(years), years, strict=True)]
+    measured = [feed for feed in feeds if not is_forecast(feed)]  # which come first
+    feeds, labels = with_their_years(feeds, years, matching_years(years[: len(measured)]))
+    chosen = [(label, starts[label]) for label, starts in zip(labels, years, strict=True)]
     if feeds and "load_kw" in feeds[0].line.values and feeds[0].year is None:
         is_shared = any(
-            label == chosen[0][0] and feed.line.dated for (label, _), feed in zip(chosen[1:], feeds[1:], strict=True)
+            label == labels[0] and feed.line.dated for label, feed in zip(labels[1:], measured[1:], strict=False)
         )
         feeds[0] = replace(feeds[0], log=copy.deepcopy(feeds[0].log))  # the feed is cached
         chosen[0] = with_trend(feeds[0].line, *chosen[0], is_shared, feeds[0].log)
     site = _assemble(settings, feeds, place, chosen, years)
-    if any(np.ptp(feed.line.starts) > 1.9 * YEAR for feed in feeds):
+    if any(np.ptp(feed.line.starts) > 1.9 * YEAR for feed in measured):
         site = replace(site, real_years=partial(_real_years, settings, feeds, place, chosen))
     for feed in feeds:
         if "wind_m_s" in feed.line.values and feed.format.wind_heights_m and (used_m := feed.format.wind_height_m):
@@ -196,7 +198,7 @@ def _real_years(settings: Settings, feeds: list[Feed], place: Place, chosen: lis
     several = [
         (feed.log.table != "load", len(starts), list(starts))
         for feed, starts in zip(feeds, years, strict=True)
-        if len(starts) > 1
+        if len(starts) > 1 and not is_forecast(feed)
     ]
     sites = {}
     for turn, label in enumerate(max(several)[2] if several else []):

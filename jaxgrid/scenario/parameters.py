@@ -22,6 +22,12 @@ PLAIN_TABLES = ("economics", "objective", "limits", "dispatch", "operating_reser
 # Outside stress, these tables are used only by these limits.
 NEEDED_LIMITS = {"outage": "min_survival", "uncertainty": "min_share_of_years"}
 BEYOND_FORESIGHT = ("start_cost", "min_run_hours", "demand_charge_per_kw_month", "max_capacity_shortage")
+SHAPE_FORECASTS = (
+    "battery.charge_efficiency",
+    "battery.discharge_efficiency",
+    "inverter.efficiency",
+    "flexible_load.daily_kwh",
+)
 YEAR_KEYS = {"generator_availability": "availability", "repair_hours": "repair_hours"}
 
 
@@ -37,10 +43,12 @@ def with_parameters(system: System, parameters: Mapping[str, Array]) -> System:
     return system
 
 
-def changes_series(key: str) -> bool:
+def changes_series(system: System, key: str) -> bool:
     """Whether a design with its own value of that key meets a year of its own."""
     table = key.partition(".")[0]
-    if key in ("grid.price_per_kwh", "grid.sell_price_per_kwh"):
+    if key in ("grid.price_per_kwh", "grid.sell_price_per_kwh") or (
+        system.forecast is not None and key in SHAPE_FORECASTS
+    ):
         return True
     return table in ("load", "weather", "uncertainty") or (table in SOURCES and key not in price_keys(table).values())
 

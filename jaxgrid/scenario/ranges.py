@@ -16,11 +16,7 @@ from jaxgrid.vocabulary.strategies import FORESIGHT, LOOK_AHEAD
 Ranges = dict[str, tuple[float, float]]
 
 RARE = 0.01  # of the year
-SEARCHED_UNDER: dict[str, tuple[str, ...]] = {
-    "cycle_charging": ("stop_soc",),
-    "set_points": SETTINGS,
-    LOOK_AHEAD: GRID_SETTINGS,
-}
+SEARCHED_UNDER: dict[str, tuple[str, ...]] = {"cycle_charging": ("stop_soc",), "set_points": SETTINGS}
 
 
 def ranges(settings: Settings, system: System) -> Ranges:
@@ -37,16 +33,15 @@ def ranges(settings: Settings, system: System) -> Ranges:
             top = max(top, 2 * (table.size_step or 0), 2 * table.owned_size)
             found[KINDS[name].size_name] = (table.owned_size, _rounded_up(top))
     whole, strategy = whole_ranges(settings, system), settings.dispatch.strategy
+    sizes_are_searched = any(low < high for low, high in found.values())
+    ahead = look_ahead_spans(settings) if strategy == LOOK_AHEAD else {}
     searched = SEARCHED_UNDER.get(strategy or "", ())
-    if (
-        any(low < high for low, high in found.values())
-        and found.get("battery_kwh", (0, 0))[1]
-        and strategy != FORESIGHT
-    ):
+    if strategy == LOOK_AHEAD and (sizes_are_searched or any(low < high for low, high in ahead.values())):
+        searched = GRID_SETTINGS
+    elif sizes_are_searched and found.get("battery_kwh", (0, 0))[1] and strategy != FORESIGHT:
         searched += BATTERY_GRID_SETTINGS
     found |= {name: ends for name, ends in whole.items() if name in searched}
-    if strategy == LOOK_AHEAD:
-        found |= {STRATEGY_PREFIX + name: ends for name, ends in look_ahead_spans(settings).items()}
+    found |= {STRATEGY_PREFIX + name: ends for name, ends in ahead.items()}
     if strategy == "cycle_charging":
         found["charge_fraction"] = (1.0, 1.0)
     dispatch = {name: getattr(settings.dispatch, name) for name in SETTINGS}

@@ -11,6 +11,7 @@ from jaxgrid.inputs.forecast_feeds import FORECAST_SERIES
 from jaxgrid.inputs.remarks import restated
 from jaxgrid.inputs.schema.components import TABLES
 from jaxgrid.inputs.schema.settings import Settings
+from jaxgrid.inputs.schema.strategies import idle_look_ahead_keys
 from jaxgrid.inputs.site import Site
 from jaxgrid.vocabulary.strategies import LOOK_AHEAD
 
@@ -62,6 +63,8 @@ class Recipe:
             for key in ("stop_soc", "charge_fraction", "generator_first"):
                 if getattr(settings.dispatch, key):
                     yield f"dispatch.{key} acts only while the grid is down, and this grid has no outages."
+        if idle := idle_look_ahead_keys(settings):
+            yield f"These keys of [dispatch] have no effect with this grid's prices and outages: {', '.join(idle)}."
         if settings.dispatch.strategy != LOOK_AHEAD or settings.dispatch.forecast == "perfect":
             for name in filter((self.series or {}).__contains__, FORECAST_SERIES):
                 yield f'The series {name} has no effect. Only look-ahead reads it, and not with forecast = "perfect".'

@@ -84,7 +84,9 @@ def build_space(settings: Settings, system: System, origin: str, more: Ranges) -
         fixed[name] = low
         if low < high:
             unit = steps.get(name)
-            axes[name] = _whole_units(name, low, high, unit, origin) if unit else _decimals(name, low, high)
+            is_setting = name in GRID_SETTINGS or (name.startswith(STRATEGY_PREFIX) and name not in more)
+            digits = SETTING_DIGITS if is_setting else DIGITS
+            axes[name] = _whole_units(name, low, high, unit, origin) if unit else _decimals(name, low, high, digits)
     if settings.economics.expansion:
         axes |= _expansion_axes(axes, settings.economics.project_years)
         fixed |= {name: float(axis.low) for name, axis in axes.items() if name not in fixed}
@@ -102,9 +104,8 @@ def _expansion_axes(axes: dict[str, Axis], years: int) -> dict[str, Axis]:
     return added | {EXPANSION_YEAR: Axis(2, years, 1, 1, 2, years - 2)} if added else {}
 
 
-def _decimals(name: str, low: float, high: float) -> Axis:
-    is_setting = scenario_key(name).startswith("dispatch.")
-    power = math.floor(math.log10(max(high, -low))) + 1 - (SETTING_DIGITS if is_setting else DIGITS)
+def _decimals(name: str, low: float, high: float, digits: int) -> Axis:
+    power = math.floor(math.log10(max(high, -low))) + 1 - digits
     grain = Fraction(10) ** (-SETTING_DIGITS if name in (*DISPATCH_SETTINGS, "backup_soc") else power)
     first, last = math.floor(low / grain + 1e-6), math.ceil(high / grain - 1e-6)
     return Axis(low, high, *grain.as_integer_ratio(), first, last - first)

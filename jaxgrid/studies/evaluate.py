@@ -140,7 +140,7 @@ def measure_rows(common: Common, rows: Rows) -> Metrics:
     def measure_row(row: Rows) -> Metrics:
         return measure(with_parameters(system, row.parameters), row.design)
 
-    if any(map(changes_series, rows.parameters)):
+    if any(changes_series(system, key) for key in rows.parameters):
         return map_in_chunks(
             measure_row, rows, max(int(OWN_SERIES_ROWS * capacity().own_series * system.step_hours), 1)
         )

@@ -11,6 +11,7 @@ from jaxgrid.engine.programme import Move, Store, cheapest_moves
 from jaxgrid.model.measure import measure
 from jaxgrid.model.system import Series
 from jaxgrid.studies.designs import single_design
+from jaxgrid.vocabulary.metrics import LIMITED_METRICS
 from tests.sites import TARIFF, random_designs, village
 
 HOURS = 72
@@ -21,7 +22,7 @@ FREE |= {"battery.capital_per_kwh": 0, "battery.om_per_kwh_year": 0, "inverter.c
 SMALL = {"size_kw": [0, 60], "capital_per_kw": 0, "fuel_per_kwh": 0.29, "fuel_per_rated_kwh": 0.02, "min_load": 0.4}
 PLANTS = {
     "island": {},
-    "units": {"generator.units": 3},
+    "units": {"generator.units": 8},
     "fleet": {"generators.small": SMALL, "generator.forbidden_hours": [1, 2, 3]},
     "grid": {"grid": {"capacity_kw": 25, "price_per_kwh": TARIFF, "outage_hours": [18, 19]}, "inverter.size_kw": 24},
 }
@@ -143,14 +144,14 @@ def test_it_meets_a_yearly_limit_that_its_cheapest_schedule_breaks_and_uses_the_
         return call_once(measure, scenario.system, single_design(scenario, DESIGN))
 
     free = run({})
-    for key, limit, figure in (
-        ("min_renewable_fraction", free.renewable_fraction + 0.01, "renewable_fraction"),
-        ("max_co2_kg", free.co2_kg * 0.998, "co2_kg"),
-        ("max_excess_ratio", free.excess_ratio * 0.97, "excess_ratio"),
-    ):
-        held = run({f"limits.{key}": float(limit)})
+    for key, strictest in (("min_renewable_fraction", 1), ("max_co2_kg", 0), ("max_excess_ratio", 0)):
+        figure = LIMITED_METRICS[key]
+        reach = getattr(run({f"limits.{key}": strictest}), figure) - getattr(free, figure)
+        limit = float(getattr(free, figure) + reach / 2)
+        held = run({f"limits.{key}": limit})
+        assert reach * (2 * strictest - 1) > 0, key
         assert held.violation == 0, key
-        assert getattr(held, figure) == pytest.approx(limit, rel=0.003), key
+        assert getattr(held, figure) == pytest.approx(limit, abs=abs(reach) / 5), key
         assert free.objective < held.objective < 1.05 * free.objective, key
     shedding = run({"limits.max_lpsp": 0.02})
     assert 0.019 < shedding.lpsp <= 0.02

@@ -75,19 +75,33 @@ def _beyond_foresight(settings: "CoreSettings") -> Iterator[str]:
 
 
 def look_ahead_keys(settings: "CoreSettings") -> list[str]:
-    """Those of its settings that are given or can make a difference, with any that they work together with."""
-    grid, tables, dispatch = settings.grid, settings.generator_tables, settings.dispatch
-    can_fail = not grid or grid.outage_hours or grid.outages_per_year or settings.limits.min_survival is not None
-    knows_outages = grid and (grid.has_announced_outages or (dispatch.forecast == "perfect" and can_fail))
-    groups = {
-        tuple(key for key in GENERATOR_AHEAD if key != "run_on_soc"): tables
-        and (can_fail or dispatch.run_on_soc is not None),
+    """Those of its settings that can make a difference or are given, with any that they work together with."""
+    given = set(settings.dispatch.model_dump(exclude_none=True))
+    given |= {"guard_soc"} if "run_on_soc" in given else set()
+    return [key for keys, acts in _groups(settings).items() if acts or not given.isdisjoint(keys) for key in keys]
+
+
+def idle_look_ahead_keys(settings: "CoreSettings") -> list[str]:
+    """Those that are given, but have nothing to act on beside this grid."""
+    given = settings.dispatch.model_dump(exclude_none=True)
+    idle = [key for keys, acts in _groups(settings).items() if not acts for key in keys if key != "run_on_soc"]
+    return [key for key in idle + ["run_on_soc"] * (not _can_fail(settings)) if key in given]
+
+
+def _groups(settings: "CoreSettings") -> dict[tuple[str, ...], object]:
+    """Settings that work together, and whether they can make a difference."""
+    grid, tables, can_fail = settings.grid, settings.generator_tables, _can_fail(settings)
+    knows_outages = grid and (grid.has_announced_outages or (settings.dispatch.forecast == "perfect" and can_fail))
+    generator_keys = tuple(key for key in GENERATOR_AHEAD if key != "run_on_soc")
+    return {
+        generator_keys: tables and (can_fail or (grid and grid.capacity_kw)),
         ("run_on_soc",): can_fail and any(table.start_cost for table in tables.values()),
         ("outage_cover",): knows_outages,
         ("buy_soc",): grid,
         ("buy_cover", "save_cover"): grid and (knows_outages or not isinstance(grid.price_per_kwh, float)),
     }
-    used = (
-        keys for keys, applies in groups.items() if applies or any(getattr(dispatch, key) is not None for key in keys)
-    )
-    return [key for keys in used for key in keys]
+
+
+def _can_fail(settings: "CoreSettings") -> bool:
+    grid = settings.grid
+    return bool(not grid or grid.outage_hours or grid.outages_per_year or settings.limits.min_survival is not None)

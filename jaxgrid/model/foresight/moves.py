@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxgrid.engine.arithmetic import larger, smaller, total
+from jaxgrid.engine.arithmetic import clipped, larger, smaller, total
 from jaxgrid.engine.programme import Move, Store, cheapest_moves
 from jaxgrid.engine.stages import fused
 from jaxgrid.model.components.generator import TINY_KW, Generator
@@ -20,7 +20,10 @@ from jaxgrid.model.system import System
 from jaxgrid.model.year import Totals, gains_of_step, warm_up_steps
 from jaxgrid.vocabulary.design import Design
 
-MOST_CAPACITIES = 4
+Generators = list[tuple[Generator, Array]]
+"""Each with its size."""
+
+MOST_MIXED_SETS = 8
 WITHIN_A_SET = 1 - 1e-5  # so that no rounding starts a further unit
 
 
@@ -54,8 +57,8 @@ def cheapest_orders(system: System, design: Design, year: Conditions, prices: To
         charging, discharging = (rise, when_empty, when_full), (fall, when_full, when_empty)
         return Move(*fused([jnp.where(rise > -fall, *pair) for pair in zip(charging, discharging, strict=True)]))
 
-    capacities_kw = [WITHIN_A_SET * each_kw for each_kw in _capacities_kw(system, design)]
-    listed = jax.vmap(lambda now: _tried(plant, empty, full, now, prices, capacities_kw, grain))(year)
+    generators = [(each, size_kw) for each, size_kw in installed(system, design) if isinstance(each, Generator)]
+    listed = jax.vmap(lambda now: _tried(plant, empty, full, now, prices, generators, grain))(year)
     tried = jax.tree.map(lambda *each: jnp.stack(each), *listed)
     moves = lax.map(lambda orders: jax.vmap(move)(orders, year), tried)
     store = Store(
@@ -76,7 +79,7 @@ def _priced(prices: Totals, gains: Totals) -> Array:
 
 
 def _tried(
-    plant: Plant, empty: State, full: State, now: Conditions, prices: Totals, capacities_kw: list[Array], grain: Grain
+    plant: Plant, empty: State, full: State, now: Conditions, prices: Totals, generators: Generators, grain: Grain
 ) -> list[Orders]:
     """The supplies at which a step's cost bends, and some between them."""
     zero, when_empty, when_full = jnp.zeros(()), look(plant, empty, now), look(plant, full, now)
@@ -99,7 +102,9 @@ def _tried(
         grid_first_kw = jnp.where(is_cheaper, grid_kw, 0)
 
     size_kw = total(*(genset.size_kw for genset in plant.gensets.values()))
-    smallest_kw = reduce(smaller, capacities_kw, size_kw)
+    need_kw = resting_kw if grid_first_kw is None else resting_kw - grid_first_kw
+    capacities_kw = [WITHIN_A_SET * each_kw for each_kw in _capacities_kw(generators, need_kw)]
+    smallest_kw = reduce(smaller, (jnp.where(each_kw > 0, each_kw, size_kw) for each_kw in capacities_kw), size_kw)
 
     def running(supply_kw: Array) -> Orders:
         output_kw = supply_kw if grid_first_kw is None else supply_kw - grid_first_kw
@@ -118,17 +123,19 @@ def _between(low_kw: Array, high_kw: Array, count: int) -> list[Array]:
     return [low_kw + (high_kw - low_kw) * (number / (count - 1)) for number in range(count)]
 
 
-def _capacities_kw(system: System, design: Design) -> list[Array]:
-    """Of the sets of units that can run, apart from all of them together. Of many sets, only some are tried."""
-    generators = [(each, size_kw) for each, size_kw in installed(system, design) if isinstance(each, Generator)]
-    if (
-        len(generators) == 1 and (units := generators[0][0].units) is not None
-    ):  # whose number is no part of the structure
-        counts = (jnp.ceil(number * (units - 1) / MOST_CAPACITIES) for number in range(1, MOST_CAPACITIES + 1))
-        return [generators[0][1] * count / units for count in counts]
-    shares = [[count / (each.unit_count or 1) for count in range((each.unit_count or 1) + 1)] for each, _ in generators]
-    sets = sorted(product(*shares), key=sum)[1:-1]
+def _capacities_kw(generators: Generators, need_kw: Array) -> list[Array]:
+    """Of some sets of units that can run, with each single unit among them. A lone unit has no such choice."""
+    (first, first_kw), *others = generators
+    if not others:
+        if first.units is None:
+            return []
+        unit_kw = first_kw / first.units
+        needed = jnp.ceil(need_kw / larger(unit_kw, TINY_KW))
+        return [unit_kw * clipped(count, 1, first.units) for count in (0 * needed, needed - 1, needed, needed + 1)]
+    units = [each.unit_count or 1 for each, _ in generators]
+    sets = sorted(product(*(range(count + 1) for count in units)), key=sum)[1:-1]
+    singles, mixed = sets[: len(units)], sets[len(units) :]
     return [
-        total(*(share * size_kw for share, (_, size_kw) in zip(chosen, generators, strict=True)))
-        for chosen in sets[:: -(-len(sets) // (2 * MOST_CAPACITIES)) or 1]
+        total(*(size_kw * count / most for count, most, (_, size_kw) in zip(counts, units, generators, strict=True)))
+        for counts in singles + mixed[:: len(mixed) // MOST_MIXED_SETS + 1]
     ]

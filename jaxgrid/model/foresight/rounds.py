@@ -107,8 +107,13 @@ def _planned(system: System, design: Design, year: Conditions, following: Totals
     most = jnp.where(is_unmet, MOST_UNMET_POWER, MOST_POWER)
     is_absolute = is_unmet & (system.limits.max_lpsp == 0)  # no price is too high for it
 
+    usual = slopes(system, design, year, following)
+    # Sales may cancel the costs, or there may be none, and a limit must still have a price.
+    scale = jnp.maximum(jnp.abs(first.objective), sum(jnp.abs(usual.objective * ravel_pytree(following)[0])))
+    scale = jnp.where(scale > 0, scale, 1)
+
     def advance(held: Round) -> Round:
-        scale, tried = jnp.abs(first.objective), held.bracket.tried
+        tried = held.bracket.tried
         weights = jnp.where(tried > LEAST_POWER, scale * 2**tried, 0)
         prices = held.prices + sum(weight * row for weight, row in zip(weights, held.limit_slopes, strict=True))
         orders = cheapest_orders(system, design, year, as_totals(prices), care.grain)
@@ -126,7 +131,7 @@ def _planned(system: System, design: Design, year: Conditions, following: Totals
 
     start = jnp.where(is_unmet & (system.limits.max_lpsp < 1), most, LEAST_POWER)
     bracket = Bracket(start, jnp.full_like(most, LEAST_POWER - 1), most + 1)
-    begun = Round(jnp.zeros(()), jnp.asarray(True), *slopes(system, design, year, following), bracket, first, first)
+    begun = Round(jnp.zeros(()), jnp.asarray(True), *usual, bracket, first, first)
     *_, best, cheaper = lax.while_loop(lambda held: held.goes_on, advance, begun)
     has_room = (best.past.sum() == 0) & (cheaper.objective < best.objective) & ~((cheaper.past > 0) & is_absolute).any()
     return lax.cond(has_room, partial(_joined, judged), lambda best, _: best, best, cheaper)

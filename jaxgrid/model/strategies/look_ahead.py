@@ -22,7 +22,7 @@ from jaxgrid.model.strategies.base import Outlook, with_settings_of
 from jaxgrid.model.strategies.grid_rule import GridRule
 from jaxgrid.model.strategies.set_points import STOP_MARGIN, SetPoints, with_other_needs
 from jaxgrid.vocabulary.design import Design
-from jaxgrid.vocabulary.strategies import LOOK_AHEAD
+from jaxgrid.vocabulary.strategies import LOOK_AHEAD, LOOK_AHEAD_SETTINGS
 
 
 class Aim(NamedTuple):
@@ -80,7 +80,10 @@ class LookAhead:
         return None
 
     def set_by(self, design: Design) -> "LookAhead":
-        return LookAhead(with_settings_of(design, self))
+        """A design that was tuned for another scenario may have settings that have nothing to act on in this one."""
+        given = with_settings_of(design, LookAhead(dict.fromkeys(LOOK_AHEAD_SETTINGS) | self.settings))
+        used = {*self.settings, *["run_on_soc"] * ("guard_soc" in self.settings)}
+        return LookAhead({name: value for name, value in given.items() if name in used and value is not None})
 
     def fitted(self, parts: dict[str, Any]) -> "LookAhead":
         """For the time loop, which then does no arithmetic on the settings."""

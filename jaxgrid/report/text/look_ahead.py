@@ -68,7 +68,7 @@ def _generator_rules(inputs: Inputs, given: Mapping[str, float], usable_kwh: flo
         rules.append(f"{where} charges the battery up to {target} whenever it runs, but never so that energy is spilt.")
     if given.get("run_on_soc"):
         rules.append(
-            f"Once started, it runs on until the battery holds {amount(given['run_on_soc'] * usable_kwh)} kWh."
+            f"{where} runs on after a start until the battery holds {amount(given['run_on_soc'] * usable_kwh)} kWh."
         )
     return rules
 

@@ -1,10 +1,12 @@
 """The table of the dispatch strategies, and the lower bound, in words."""
 
+import math
+
 from jaxgrid.report.text.designs import size_of
 from jaxgrid.report.text.grammar import listed
 from jaxgrid.report.text.inputs import objective_name
 from jaxgrid.report.text.limits import LIMIT_NAMES
-from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, in_currency, lcoe_cell, money, percent
+from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, in_currency, lcoe_cell, percent
 from jaxgrid.results import DesignResult, StrategyRow
 from jaxgrid.vocabulary.components import is_generator
 from jaxgrid.vocabulary.strategies import FORESIGHT, STRATEGY_NAMES
@@ -112,13 +114,21 @@ def bound_sentence(result: DesignResult) -> str:
     if bound.objective is None:
         return "A linear programme proves that no design within these ranges can meet the limits, under any dispatch."
     aim, currency = objective_name(result.inputs), result.inputs.currency
-    least = f"{bound.objective:z,.7g}" if aim == "objective" else money(bound.objective, currency)
+    least = _rounded_down(bound.objective) + ("" if aim == "objective" else f" {currency}".rstrip())
     text = (
         f"A linear programme proves that the {aim} cannot be below {least} for any design within these ranges that "
         "meets the limits, under any dispatch."
     )
+    if "hydrogen_tank" in result.inputs.settings:
+        text += " It takes the hydrogen tank to end the year with no less than it began."
     if bound.gap_share is not None:
         text += f" So at most {percent(max(bound.gap_share, 0))} can be saved on this design, and often less."
     if ignored := [LIMIT_NAMES.get(key, key) for key in bound.left_out]:
         text += f" The programme ignores the limit on {listed(ignored)}, so the bound may be far below the true best."
     return text
+
+
+def _rounded_down(value: float) -> str:
+    """To five digits, or to a whole number. Rounded up, a bound would be none."""
+    decimals = max(4 - math.floor(math.log10(abs(value) or 1)), 0)
+    return f"{math.floor(value * 10**decimals) / 10**decimals:z,.{decimals}f}"

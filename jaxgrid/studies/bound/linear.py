@@ -1,6 +1,10 @@
 """A linear programme written a block of rows at a time, for HiGHS."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from functools import partial
+from threading import Thread
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,7 +54,7 @@ class Programme:
         matrix, scale = csr_array((factors, (rows, columns)), (len(limits), len(bounds))), _usual(prices)
         matrix.eliminate_zeros()
         for method in METHODS:
-            found = linprog(prices / scale, matrix, limits, bounds=bounds, method=method)
+            found = _interruptibly(partial(linprog, prices / scale, matrix, limits, bounds=bounds, method=method))
             if found.status in (0, 2):
                 return found.fun * scale if found.status == 0 else np.inf
         raise ArithmeticError(found.message)
@@ -59,6 +63,20 @@ class Programme:
         rows = rows + sum(map(len, self._limits))
         self._entries += [(*np.broadcast_arrays(factors, rows, variables),) for factors, variables in terms]
         self._limits.append(limits)
+
+
+def _interruptibly(solve: Callable[[], Any]) -> Any:
+    """HiGHS takes no notice of Ctrl-C, so it gets a thread that the process need not wait for."""
+    future = Future[Any]()
+
+    def run() -> None:
+        try:
+            future.set_result(solve())
+        except Exception as error:
+            future.set_exception(error)
+
+    Thread(target=run, daemon=True).start()
+    return future.result()
 
 
 def _usual(prices: np.ndarray) -> float:

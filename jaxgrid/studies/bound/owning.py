@@ -41,7 +41,10 @@ def owning_lines(
             per_size, per_worn = _lines(rates[name], new + (owned - new) * there / high)
             found[name] = Owning(0.0, per_size + upkeep, per_worn)
         elif there:  # how the two lots share the wear depends on the size, so each is given its least
-            found[name] = Owning(there * (owned.min() - new.min()), np.array([new.min() + upkeep]), np.zeros(1))
+            credit = there * (owned.min() - new.min())
+            found[name] = Owning(
+                credit if low >= there else min(credit, 0), np.array([new.min() + upkeep]), np.zeros(1)
+            )
         else:
             per_size, per_worn = _lines(rates[name], new)
             found[name] = Owning(0.0, per_size + upkeep, per_worn)

@@ -97,7 +97,12 @@ class Relaxed:
         if not self.ranges["battery"][1]:
             return []
         usable = battery.max_soc - battery.min_soc
-        taken, given = self._within("battery", battery.charge_rate), self._within("battery", battery.discharge_rate)
+        # A rate that could fill it within the hour is left out, since each row makes the programme slower.
+        rates = battery.charge_rate * battery.charge_efficiency, battery.discharge_rate / battery.discharge_efficiency
+        taken, given = (
+            self._within("battery", rate) if stored < usable else self._series(rate * self.ranges["battery"][1])
+            for rate, stored in zip((battery.charge_rate, battery.discharge_rate), rates, strict=True)
+        )
         held = self._within("battery", usable, HOURS_PER_YEAR + 1)
         kept = 1 - battery.self_discharge_per_hour
         gained = [(-kept, held[:-1]), (-battery.charge_efficiency, taken), (kept / battery.discharge_efficiency, given)]

@@ -102,6 +102,30 @@ def test_a_forecast_file_is_read_like_its_series_and_kept_with_the_settings(tmp_
     assert scenario.with_overrides({"dispatch.forecast": "past"}).site.load_forecast_kw is None
 
 
+def test_a_forecast_takes_the_year_of_its_series_and_does_not_choose_it(tmp_path):
+    def written(name, years):
+        hours = pd.date_range("2021-01-01", periods=8760 * years, freq="h")
+        load_kw = np.concatenate([series(year)["load_kw"] for year in range(years)])
+        pd.DataFrame({"time": hours, "load_kw": load_kw}).to_csv(tmp_path / name, index=False)
+        return {"file": str(tmp_path / name)}
+
+    tables = {"load": written("load.csv", 2), "battery": {}, "generator": {}}
+    plain = jaxgrid.load_scenario(tables)
+    for years in (1, 2):
+        told = jaxgrid.load_scenario(tables, AHEAD | {"dispatch.forecast.load": written("expected.csv", years)})
+        np.testing.assert_array_equal(told.site.load_kw, plain.site.load_kw)
+        assert any("no forecast for 2022" in text for text in told.warnings) == (years == 1)
+    np.testing.assert_array_equal(told.site.load_forecast_kw, told.site.load_kw)
+
+
+def test_settings_that_are_all_given_leave_nothing_to_search_and_idle_ones_are_warned_of():
+    sizes = {"pv.size_kw": 70, "wind.size_kw": 15, "battery.size_kwh": 150, "generator.size_kw": 42}
+    keys = AHEAD | sizes | {"grid": {}, "dispatch.buy_soc": 0.2, "dispatch.outage_cover": 1}
+    assert village(keys).space.names == ()
+    assert "outages: outage_cover." in village(keys).warnings[-1]
+    assert "strategy.guard_soc" in village(keys | {"grid.capacity_kw": 15}).space.names
+
+
 @pytest.mark.slow
 def test_a_planner_compares_the_strategies_and_goes_on_with_look_ahead(tmp_path):
     sets = ["ras-ghareb", "--set", "uncertainty.years=40", "--set", "limits.max_excess_ratio=1"]
