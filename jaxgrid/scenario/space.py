@@ -22,6 +22,8 @@ from jaxgrid.vocabulary.design import (
     DISPATCH_SETTINGS,
     EXPANSION_PREFIX,
     EXPANSION_YEAR,
+    GRID_SETTINGS,
+    STRATEGY_PREFIX,
     Design,
     design_of,
     flat_values,

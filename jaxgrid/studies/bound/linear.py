@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 METHODS = ("highs-ds", "highs-ipm")  # the second is several times slower here, and is tried only if the first fails
+OPTIONS = {"simplex_dual_edge_weight_strategy": "devex"}  # the default takes several times as long with many stores
 Terms = Sequence[tuple[ArrayLike, np.ndarray]]
 """Each is (factors, variables). All of them broadcast together."""
 
@@ -54,7 +55,9 @@ class Programme:
         matrix, scale = csr_array((factors, (rows, columns)), (len(limits), len(bounds))), _usual(prices)
         matrix.eliminate_zeros()
         for method in METHODS:
-            found = _interruptibly(partial(linprog, prices / scale, matrix, limits, bounds=bounds, method=method))
+            found = _interruptibly(
+                partial(linprog, prices / scale, matrix, limits, bounds=bounds, method=method, options=OPTIONS)
+            )
             if found.status in (0, 2):
                 return found.fun * scale if found.status == 0 else np.inf
         raise ArithmeticError(found.message)
