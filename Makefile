@@ -1,10 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow lint FORCE
+.PHONY: demo app docs test test-slow lint FORCE
 
 demo: .venv/.installed
 	$(BIN)/jaxgrid size sand-point
+
+app: .venv/.installed-app
+	$(BIN)/jaxgrid app
+
+docs: .venv/.installed-dev
+	$(BIN)/sphinx-build -W -q docs site
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadscope -m "not slow"
@@ -26,6 +32,10 @@ lint: .venv/.installed-dev
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
+.venv/.installed-app: pyproject.toml .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --editable ".[app]"
+	@touch $@ .venv/.installed
+
 .venv/.installed-dev: pyproject.toml .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
-	@touch $@ .venv/.installed
+	@touch $@ .venv/.installed .venv/.installed-app

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from jaxgrid import __version__
-from jaxgrid.cli import bench, check, compare, design, pareto, report, stress, sweep, weather
+from jaxgrid.cli import bench, check, compare, design, pareto, report, serve, stress, sweep, weather
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -23,6 +23,7 @@ def _root(
     """Size microgrids of PV, wind, batteries, generators and hydrogen, with or without a grid.
 
     \b
+    In the browser:  jaxgrid app
     Try an example:  jaxgrid size sand-point
     Your own site:   jaxgrid size --weather FILE --load FILE --out results
     No files yet:    jaxgrid weather --latitude 12.4 --longitude -1.5 --out weather.csv
@@ -30,6 +31,7 @@ def _root(
 
 
 for command in (
+    serve.app,
     design.size,
     design.simulate,
     compare.compare,

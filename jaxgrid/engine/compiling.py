@@ -29,6 +29,7 @@ Kind = tuple[tuple[int, ...], Any, bool]
 
 _compilers = ThreadPoolExecutor(min(core_count(), 4), "jaxgrid-compile")
 _is_rehearsal = ContextVar("rehearsal", default=False)
+_watcher: ContextVar[Callable[[], None]] = ContextVar("watcher", default=lambda: None)
 _abandoned: list[Any] = []  # results that were still being computed when the user interrupted
 
 
@@ -66,6 +67,7 @@ class Program(NamedTuple):
 
     def __call__(self, common: Any, rows: Any) -> Any:
         """Start it. The results stay on the devices, for another program or until they are `finished`."""
+        _watcher.get()()
         host = _host() if self.on_host else None
         with jax.default_device(host) if host else nullcontext(), backends.choosing(backends.chosen()):
             arguments = Packed.of(common), rows
@@ -142,6 +144,16 @@ def rehearsal() -> Iterator[None]:
         yield
     finally:
         _is_rehearsal.reset(token)
+
+
+@contextmanager
+def watched(watcher: Callable[[], None]) -> Iterator[None]:
+    """Within it, `watcher` is called before each program. By raising, it stops a study where Ctrl-C is not heard."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
 
 
 def is_rehearsal() -> bool:

@@ -1,0 +1,1 @@
+"""One module for each step. Its `show` draws the step from the project."""

@@ -1,0 +1,120 @@
+"""Fields that write into the draft as they are typed in, and that show the library's objections."""
+
+import asyncio
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from jaxgrid.app.widgets.basics import box, text
+from jaxgrid.app.widgets.page import Latest, Page
+from jaxgrid.app.widgets.upload import file_target
+from jaxgrid.app.work import checking
+from jaxgrid.app.work.checking import Fault
+from jaxgrid.app.work.draft import is_file_key
+from jaxgrid.app.work.fields import Field, fields_of, main_keys
+from jaxgrid.app.work.files import Upload, stored
+from jaxgrid.app.work.jobs import READING
+from jaxgrid.app.work.labels import label_and_unit, table_title
+
+TYPING_PAUSE_S = 0.3
+RANGE_HELP = "One number fixes it. A range, such as 0 to 100, is searched."
+
+
+class Form:
+    """`on_checked` is given the draft's faults after each pause in the typing."""
+
+    def __init__(self, page: Page, on_checked: Callable[[list[Fault]], None]) -> None:
+        self._project, self._on_checked = page.project, on_checked
+        self._errors: dict[str, tuple[ui.element, Any]] = {}  # by key, its field and the place for its message
+        self._folded: dict[str, ui.expansion] = {}  # by key, what it is hidden in
+        self.check = Latest(
+            READING,
+            lambda: partial(checking.faults, self._project.draft.copy()),
+            self._show,
+            lambda message: self._show([Fault("", message, message)]),
+            TYPING_PAUSE_S,
+        )
+
+    def table(self, name: str, main: Collection[str] | None = None) -> None:
+        self.folded(fields_of(name), main or main_keys(name))
+
+    def folded(self, fields: list[Field], main: Collection[str]) -> None:
+        """Those whose keys are `main` or have a value, and the others folded away."""
+        shown = [each for each in fields if each.key in main or self._project.draft.get(each.key) is not None]
+        self.fields(shown)
+        if rest := [each for each in fields if each not in shown]:
+            with (
+                ui.expansion(f"More settings ({len(rest)})").props("dense switch-toggle-side").classes("more") as folded
+            ):
+                self.fields(rest)
+            self._folded |= {each.key: folded for each in rest}
+
+    def fields(self, fields: list[Field]) -> None:
+        with box("fields hide-empty"):
+            for each in fields:
+                self._field(each)
+
+    def _field(self, field: Field) -> None:
+        draft, (outer, _, _) = self._project.draft, field.key.rpartition(".")
+        label, unit = label_and_unit(field.name, draft.currency)
+        if "." in outer and not outer.startswith("generators."):
+            label = f"{table_title(outer.partition('.')[2])}: {label.lower()}"
+        value = draft.get(field.key)
+        is_long = len(field.text(value)) > 40 or (field.forms >= {"list"} and field.name.startswith(("daily", "month")))
+        with box(f"field {'wide' * is_long}").props(f"data-key={field.key}") as whole:
+            with box("field-head"):
+                text("span", label)
+                text("code", field.key)
+            control = self._entry(field, value, is_long) if field.forms else self._choice(field, value)
+            control.props("outlined dense").props.update({"aria-label": label, "suffix": unit})
+            self._errors[field.key] = whole, text("p", "", "field-error").props("aria-live=polite")
+            text("p", _help(field), "field-help")
+
+    def _entry(self, field: Field, value: Any, is_long: bool) -> ui.element:
+        draft = self._project.draft
+        words = [field.text(choice) for choice in field.choices] or None
+        entry = ui.input(value=field.text(value), placeholder=field.default, autocomplete=words)
+        entry.on_value_change(lambda event: self._set(field, field.value(event.value or "")))
+        entry.props(f"spellcheck=false autocomplete=off {'autogrow' * is_long}")
+
+        async def attach(uploads: list[Upload]) -> None:
+            name = draft.add_file(await asyncio.to_thread(stored, self._project.folder, *uploads[0]), field.key)
+            entry.set_value(field.text(name if is_file_key(field.name) else {"file": name}))
+            self.check()  # a mended file has the name that the field already holds
+
+        if "file" in field.forms:
+            with entry.add_slot("after"), box("attach"):
+                ui.icon("upload_file")
+                file_target("Upload a file", attach)
+        return entry
+
+    def _choice(self, field: Field, value: Any) -> ui.element:
+        """By place, since 1 and true are equal in Python. A value that is not a choice is listed, to be seen."""
+        is_listed = value is None or any(repr(value) == repr(choice) for choice in field.choices)
+        values = [None, *field.choices, *[value] * (not is_listed)]
+        words = [f"Default ({field.default})" if field.default else "Default", *map(field.text, values[1:])]
+        choice = ui.select(dict(enumerate(words)), value=list(map(repr, values)).index(repr(value)))
+        return choice.on_value_change(lambda event: self._set(field, values[event.value])).props("options-dense")
+
+    def _set(self, field: Field, value: Any) -> None:
+        self._project.draft.set(field.key, value)
+        self.check()
+
+    def _show(self, faults: list[Fault]) -> None:
+        causes = {fault.key: fault.cause for fault in faults}
+        for key, (whole, message) in self._errors.items():
+            if not whole.is_deleted and message.text != causes.get(key, ""):
+                message.set_text(causes.get(key, ""))
+                whole.classes(**{"add" if key in causes else "remove": "wrong"})
+                if key in causes and key in self._folded:
+                    self._folded[key].open()
+        self._on_checked(faults)
+
+
+def _help(field: Field) -> str:
+    meaning = field.help and f"{field.help.rstrip('.')}."
+    if "range" not in field.forms:
+        return meaning
+    return f"{'' if 'range' in meaning else meaning} {RANGE_HELP}".strip()

@@ -1,0 +1,43 @@
+"""How a study is getting on, and the button that cancels it."""
+
+from time import monotonic
+
+from nicegui import ui
+
+from jaxgrid.app.widgets.basics import box, button, card, notice, text
+from jaxgrid.app.widgets.page import Page
+
+POLL_S = 0.2
+
+
+def job_panel(page: Page, title: str) -> None:
+    """It draws the step anew when the job ends. What became of an ended job is told only on the step of that title."""
+    job, project = page.project.job, page.project
+    if job is None or not (job.is_running or job.title == title):
+        return
+    if job.state == "failed":
+        notice(f"The {title.lower()} failed. {project.draft.plain(job.error)} Nothing that you typed is lost.", "error")
+    if job.state == "cancelled":
+        notice(f"The {title.lower()} was cancelled. Your settings and any earlier result are as they were.")
+    if not job.is_running:
+        return
+
+    def cancel() -> None:
+        job.cancel()
+        page.go(project.step)
+
+    def poll() -> None:
+        if not job.is_running:
+            return page.go(project.step)
+        stage.set_text(job.stages[-1].replace(" in float64", "") if job.stages else "Waiting for another study to end")
+        finished.set_text(f"{job.title}, step {max(len(job.stages), 1)}, {monotonic() - job.began_s:.0f} s so far")
+        bar.props(**{"remove" if job.share else "add": "indeterminate"}).set_value(job.share or 0)
+
+    with card().classes("job").props("role=status"):
+        with box("line apart"):
+            with box("tight"):
+                stage, finished = text("h2", ""), text("p", "", "muted")
+            button("Cancel", cancel, "close")
+        bar = ui.linear_progress(show_value=False, size="8px").props("rounded")
+        text("p", "The first run of a new kind of plant takes longer, because its model must be compiled.", "muted")
+        ui.timer(POLL_S, poll)

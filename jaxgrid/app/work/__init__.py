@@ -1,0 +1,1 @@
+"""What the app does, apart from how it looks. Nothing here needs a browser."""

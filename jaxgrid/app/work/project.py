@@ -1,0 +1,86 @@
+"""All that one tab of the browser has done. It outlives a reload of the page."""
+
+import shutil
+import tempfile
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jaxgrid
+from jaxgrid.app.work import opening
+from jaxgrid.app.work.draft import Draft
+from jaxgrid.app.work.jobs import Job
+from jaxgrid.app.work.trial import STRESS_TABLES, Sized, Trial, search
+
+MOST_CLOSED_TABS = 8  # whose work is kept, in case they are opened again
+SEARCH, STRESS = "Search", "Stress test"
+
+
+class Stressed(NamedTuple):
+    trial: Trial
+    draft: Draft
+    result: jaxgrid.StressResult
+
+    def is_of(self, trial: Trial, draft: Draft) -> bool:
+        return trial == self.trial and all(
+            (draft.get(name) or {}) == (self.draft.get(name) or {}) for name in STRESS_TABLES
+        )
+
+
+@dataclass
+class Project:
+    folder: Path
+    draft: Draft = field(default_factory=opening.blank)
+    is_begun: bool = False
+    step: str = "start"
+    section: str = "project"  # of the settings
+    effort: str = "standard"
+    ranks: bool = True
+    job: Job[Any] | None = None
+    trial: Trial | None = None
+    stressed: Stressed | None = None
+
+    @property
+    def is_busy(self) -> bool:
+        return self.job is not None and self.job.is_running
+
+    def open(self, draft: Draft) -> None:
+        """Begin anew."""
+        if self.job:
+            self.job.cancel()
+        self.draft, self.is_begun, self.section = draft, True, "project"
+        self.job = self.trial = self.stressed = None
+
+    def start_search(self) -> None:
+        def keep(sized: Sized) -> None:
+            self.trial, self.stressed = Trial.of(sized), None
+
+        if not self.is_busy:
+            self.job = Job(SEARCH, partial(search, self.draft.copy(), self.effort, self.ranks), keep)
+
+    def start_stress(self, trial: Trial) -> None:
+        def keep(result: jaxgrid.StressResult) -> None:
+            self.stressed = Stressed(trial, draft, result)
+
+        draft = self.draft.copy()
+        if not self.is_busy:
+            self.job = Job(STRESS, partial(trial.stressed, draft), keep)
+
+
+class Projects:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._by_tab: dict[str, Project] = {}  # from the one that was opened longest ago
+
+    def of_tab(self, tab: str, open_tabs: Collection[str | None]) -> Project:
+        project = self._by_tab.pop(tab, None) or Project(Path(tempfile.mkdtemp(dir=self._folder)))
+        closed = [name for name in self._by_tab if name not in open_tabs]
+        closed.sort(key=lambda name: self._by_tab[name].is_begun)  # the empty ones go first
+        for name in closed[:-MOST_CLOSED_TABS]:
+            forgotten = self._by_tab.pop(name)
+            forgotten.open(Draft())
+            shutil.rmtree(forgotten.folder, ignore_errors=True)
+        self._by_tab[tab] = project
+        return project
