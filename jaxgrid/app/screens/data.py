@@ -1,5 +1,6 @@
 """Step 2: what was read, with its warnings and plots."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -31,30 +32,33 @@ PANEL_PX = 96
 
 
 def show(page: Page) -> None:
-    draft = page.project.draft
+    draft, shown = page.project.draft, page.project.draft.copy()
 
     def show_reading(reading: Reading) -> None:
         with found.clear():
             _reading(page, reading)
 
     def show_fault(message: str) -> None:
+        fault = checking.located(draft, message)
+        if fault.key.partition(".")[0] in opening.SOURCES:  # its field is on this step
+            fault = fault._replace(key="")
+            options.open()
         with found.clear():
-            fault = checking.located(draft, message)
-            is_below = fault.key.partition(".")[0] in opening.SOURCES
-            notice(fault.message, "error") if is_below else fault_notices(page, [fault])
-        options.open() if is_below else None
+            fault_notices(page, [fault])
+
+    def prepare() -> Callable[[], Reading]:
+        nonlocal shown
+        shown = draft.copy()
+        return partial(checking.reading, shown)
 
     def on_checked(_: list[Fault]) -> None:
-        nonlocal shown
-        if (draft.tables, draft.files) != (shown.tables, shown.files):
-            shown = draft.copy()
+        if draft != shown:
             read()
 
     heading("What was read", f"Check that the year of “{draft.get('name') or 'Untitled'}” looks as you expect.")
     with box() as found:
         waiting("Reading the data")
-    shown = draft.copy()
-    read = Latest(READING, lambda: partial(checking.reading, draft.copy()), show_reading, show_fault)
+    read = Latest(READING, prepare, show_reading, show_fault)
     with ui.expansion("Change the files, or say how to read them").classes("card fold") as options, box():
         source_zones(page, partial(page.go, "data"))
         form = Form(page, on_checked)

@@ -15,13 +15,14 @@ from jaxgrid.app.work.jobs import SLIDERS
 from jaxgrid.app.work.series import Trace, operation
 from jaxgrid.app.work.trial import Lever, Trial
 
-POWER_PX, CHARGE_PX = 250, 70
+PHONE_PX = 900  # as in app.css
+PANELS_PX, PHONE_PANELS_PX = (250, 70), (140, 46)  # on a phone, the first sliders must fit below the chart
 
 Answer = tuple[jaxgrid.DesignResult, list[Trace]]
 
 
 def show(page: Page) -> None:
-    heading("Explore", "Move a slider, and the whole year is run again. Changes are against the search's design.")
+    heading("Explore", "Move a slider, and the whole year runs again. A change in % is from the search's design.")
     if (trial := page.project.trial) is None:
         return needs_a_design(page)
     stale_notice(page, trial.sized)
@@ -87,9 +88,10 @@ class Explorer:
         if self._timeline:
             return self._timeline.show(traces)
         with self._year.clear():
-            panels = 1 + traces[-1].panel
-            units, heights_px = ["Power (kW)", "Battery charge (%)"], [POWER_PX, CHARGE_PX]
-            self._timeline = Timeline(traces, units[:panels], heights_px[:panels], self._page.width_px)
+            stores = [trace.label for trace in traces if trace.panel and trace.style == "line"]
+            power_px, store_px = PHONE_PANELS_PX if self._page.width_px <= PHONE_PX else PANELS_PX
+            heights_px = [power_px, *[store_px] * len(stores)]
+            self._timeline = Timeline(traces, ["Power (kW)", *stores], heights_px, self._page.width_px)
 
     def _fail(self, message: str) -> None:
         self._settle()

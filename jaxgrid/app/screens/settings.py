@@ -5,7 +5,7 @@ from functools import partial
 
 from nicegui import ui
 
-from jaxgrid.app.widgets.basics import box, button, card, heading, notice, onward, text
+from jaxgrid.app.widgets.basics import box, button, card, heading, notice, onward, tagged, text
 from jaxgrid.app.widgets.faults import fault_notices
 from jaxgrid.app.widgets.form import Form
 from jaxgrid.app.widgets.page import Page
@@ -14,10 +14,8 @@ from jaxgrid.app.work.fields import PROJECT_TABLES, field, fields_of, is_optiona
 from jaxgrid.app.work.labels import table_title
 from jaxgrid.vocabulary.components import FIXTURES, FURTHER_GENERATORS, GENERATOR_NAME, HYDROGEN, KINDS
 
-GROUPS = {
-    "The site": ("project", "weather", "load"),
-    "Money and limits": ("economics", "limits", "finance", "base_case", "objective"),
-}
+SITE = ["project", "weather", "load"]
+MONEY = ["economics", "limits", "finance", "base_case", "objective"]
 MAIN_KEYS = {
     "weather": ("weather.file", "weather.monthly_ghi_kwh_m2_day", "weather.monthly_wind_m_s"),
     "load": ("load.file", "load.daily_kw", "load.customers", "load.peak_kw", "load.annual_kwh", "load.scale"),
@@ -34,8 +32,9 @@ def show(page: Page) -> None:
         for name, link in links.items():
             link.classes(**{"add" if name in wrong else "remove": "wrong"})
         with messages.clear():
-            is_beside_field = lambda fault: field(fault.key) and section_of(fault.key) == project.section  # noqa: E731
-            fault_notices(page, [fault for fault in faults if not is_beside_field(fault)])
+            fault_notices(
+                page, [each for each in faults if not (field(each.key) and section_of(each.key) == project.section)]
+            )
 
     heading(
         "Settings",
@@ -66,15 +65,8 @@ def _sections(page: Page) -> dict[str, list[str]]:
     """Any table that is not named here is listed all the same."""
     further = [FURTHER_GENERATORS + name for name in page.project.draft.get("generators") or ()]
     equipment = [own for name in [*KINDS, *FIXTURES] for own in [name, *further * (name == "generator")]]
-    first, second = ({group: list(names)} for group, names in GROUPS.items())
-    placed = {*PROJECT_TABLES, *equipment, *(name for names in GROUPS.values() for name in names)}
-    others = [name for name in table_names() if name not in placed]
-    return (
-        first
-        | {"Equipment": [name for name in equipment if name in KINDS or name in FIXTURES]}
-        | second
-        | {"Running and risks": others}
-    )
+    others = [name for name in table_names() if name not in {*PROJECT_TABLES, *SITE, *equipment, *MONEY}]
+    return {"The site": SITE, "Equipment": equipment, "Money and limits": MONEY, "Running and risks": others}
 
 
 def _is_off(page: Page, name: str) -> bool:
@@ -87,7 +79,7 @@ def _open(page: Page, section: str) -> None:
 
 
 def _link(page: Page, name: str) -> ui.element:
-    with text("button", table_title(name), "off" * _is_off(page, name)).props(f"data-section={name}") as link:
+    with tagged(text("button", table_title(name), "off" * _is_off(page, name)), "section", name) as link:
         if _is_off(page, name):
             text("small", "off")
     link.props("aria-current=true" if name == page.project.section else "")

@@ -9,33 +9,42 @@ from jaxgrid.app.widgets.basics import box, button, card, heading, notice, notic
 from jaxgrid.app.widgets.faults import fault_notices
 from jaxgrid.app.widgets.figures import Figures
 from jaxgrid.app.widgets.page import Latest, Page
-from jaxgrid.app.widgets.progress import job_panel
+from jaxgrid.app.widgets.progress import job_outcome, shows_progress
 from jaxgrid.app.work import checking
 from jaxgrid.app.work.checking import Fault
 from jaxgrid.app.work.jobs import READING
+from jaxgrid.app.work.labels import label_and_unit
 from jaxgrid.app.work.project import SEARCH
 from jaxgrid.app.work.trial import Sized, Trial
 from jaxgrid.report.text.costs import base_sentence
-from jaxgrid.report.text.designs import expansion_sentence, size_and_note, size_of
-from jaxgrid.report.text.inputs import defaults_notice
+from jaxgrid.report.text.designs import expansion_sentence, short_noun, size_and_note, size_of
+from jaxgrid.report.text.grammar import listed
 from jaxgrid.report.text.limits import broken_sentence
 from jaxgrid.report.text.numbers import amount, in_currency, percent
 from jaxgrid.report.text.plant import TOKEN_NOTE, extra_cell, mix_name
 from jaxgrid.results.search import Architecture
 from jaxgrid.studies.search.optimum import EFFORTS
+from jaxgrid.vocabulary.components import KINDS
 
 
 def show(page: Page) -> None:
     project = page.project
     heading("Size the plant", "The search tries many thousands of designs, each through a whole year.")
-    if not project.is_busy:
-        _controls(page)
-    job_panel(page, SEARCH)
-    if project.trial and not project.is_busy:
-        stale_notice(page, project.trial.sized)
-        _best(project.trial.sized)
-        _ranking(page, project.trial.sized)
-        onward("Explore this design", partial(page.go, "explore"))
+    if shows_progress(page):
+        return
+    _controls(page)
+    job_outcome(page, SEARCH)
+    if project.trial:
+        sized = project.trial.sized
+        stale_notice(page, sized)
+        _best(sized)
+        _ranking(page, sized)
+        onward("Explore the best design", partial(_explore, page, sized, None))
+
+
+def _explore(page: Page, sized: Sized, design: jaxgrid.Design | None) -> None:
+    page.project.trial = Trial.of(sized, design)
+    page.go("explore")
 
 
 def stale_notice(page: Page, sized: Sized) -> None:
@@ -47,8 +56,7 @@ def stale_notice(page: Page, sized: Sized) -> None:
 
 def needs_a_design(page: Page) -> None:
     """What a later step shows before there has been a search."""
-    job_panel(page, "")
-    if not page.project.is_busy:
+    if not shows_progress(page):
         with notice("There is no design yet. Size the plant first."):
             button("Go to sizing", partial(page.go, "size"), is_main=True)
 
@@ -68,9 +76,11 @@ def _controls(page: Page) -> None:
     with card(), box("line apart"):
         with box("line"):
             text("span", "Effort", "muted")
-            effort = ui.toggle({name: name.capitalize() for name in EFFORTS}).bind_value(project, "effort")
+            effort = ui.toggle({name: name.capitalize() for name in EFFORTS}, value=project.effort)
+            effort.on_value_change(lambda event: setattr(project, "effort", event.value))
             effort.props("no-caps unelevated").classes("effort")
-            ui.checkbox("Rank each mix of components").bind_value(project, "ranks")
+            ranks = ui.checkbox("Rank each mix of components", value=project.ranks)
+            ranks.on_value_change(lambda event: setattr(project, "ranks", event.value))
         run = button("Size again" if project.trial else "Find the best design", start, "search", is_main=True)
     messages = box("stack hide-empty")
     Latest(
@@ -94,14 +104,19 @@ def _best(sized: Sized) -> None:
         Figures(result)
         text("p", f"{expansion_sentence(design)} {base_sentence(result)}".strip())
         notices(map(sized.draft.plain, result.warnings), "warning")
-        notices([defaults_notice(result.inputs)], "note")
+        notices([_defaults_sentence(result)], "note")
+
+
+def _defaults_sentence(result: jaxgrid.DesignResult) -> str:
+    names = []
+    for key in result.inputs.defaults:
+        table, _, name = key.rpartition(".")
+        owner = short_noun(KINDS[table]) if table in KINDS else "grid" * (table == "grid")
+        names.append(f"{owner} {'price' if owner else label_and_unit(name)[0].lower()}".strip())
+    return f"These are still general defaults. Put in your own under Settings: {listed(names)}." if names else ""
 
 
 def _ranking(page: Page, sized: Sized) -> None:
-    def explore(row: Architecture) -> None:
-        page.project.trial = Trial.of(sized, row.design)
-        page.go("explore")
-
     if sized.unranked:
         notice(f"The mixes of components were not ranked: {sized.unranked}.")
     if not (ranked := sized.result.architectures):
@@ -110,11 +125,11 @@ def _ranking(page: Page, sized: Sized) -> None:
         "The architectures, from best to worst", "The best design for each mix of components. Choose one to explore it."
     ):
         head, *lines = table(_rows(sized.result, ranked), has_head=True)
-        with head:
+        with head.classes("architecture-head"):
             text("th", "")
         for line, row in zip(lines, ranked, strict=True):
             with line.classes("architecture" + " broken" * (not row.feasible)), ui.element("td"):
-                ui.button("Explore", on_click=partial(explore, row)).props("flat dense no-caps")
+                ui.button("Explore", on_click=partial(_explore, page, sized, row.design)).props("flat dense no-caps")
         if any(row.token for row in ranked):
             text("p", TOKEN_NOTE, "muted small")
 

@@ -11,7 +11,7 @@ from jaxgrid.app.widgets.charts import small_chart
 from jaxgrid.app.widgets.faults import fault_notices
 from jaxgrid.app.widgets.form import Form
 from jaxgrid.app.widgets.page import Page
-from jaxgrid.app.widgets.progress import job_panel
+from jaxgrid.app.widgets.progress import job_outcome, shows_progress
 from jaxgrid.app.work.checking import Fault
 from jaxgrid.app.work.fields import field, fields_of, section_of
 from jaxgrid.app.work.project import STRESS
@@ -19,7 +19,8 @@ from jaxgrid.app.work.trial import NEUTRAL, STRESS_TABLES, Trial
 from jaxgrid.report.text import resilience
 from jaxgrid.report.text.designs import design_words
 from jaxgrid.report.text.limits import LIMIT_NAMES, bound
-from jaxgrid.report.text.numbers import amount, percent
+from jaxgrid.report.text.numbers import amount, in_currency, percent
+from jaxgrid.results.years import YearsSummary
 
 MAIN_KEYS = ("outage.lose", "outage.hours", "outage.critical_share", "uncertainty.years", "ageing.load_growth")
 BARS = 24
@@ -31,11 +32,13 @@ def show(page: Page) -> None:
     heading("Stress test", "See how the design fares in outages, in other years' weather and load, and as it ages.")
     if trial is None:
         return needs_a_design(page)
+    if shows_progress(page):
+        return
+    trial = project.trial or trial  # a search may just have ended
     stale_notice(page, trial.sized)
-    if not project.is_busy:
-        _controls(page, trial)
-    job_panel(page, STRESS)
-    if project.stressed and not project.is_busy:
+    _controls(page, trial)
+    job_outcome(page, STRESS)
+    if project.stressed:
         if not project.stressed.is_of(trial, project.draft):
             notice("The sliders or the test's settings have changed since this test. Run it again.", "warning")
         _results(project.stressed.result, trial)
@@ -80,21 +83,22 @@ def _results(result: jaxgrid.StressResult, trial: Trial) -> None:
     with card(resilience.outage_title(outage), resilience.outage_sentence(outage)), box("halves"):
         names = "Length of the outage (hours)", "Outages survived (%)"
         small_chart("line", outage.hours, 100 * np.array(outage.survival), names, NEUTRAL, min=0, max=100)
-        names = "Hour at which it begins", f"Outages of {outage.at_hours} hours survived (%)"
-        small_chart("bar", range(DAY_H), 100 * np.array(outage.by_hour), names, NEUTRAL, min=0, max=100)
-    about = "One year in ten is below P10, half are below P50, and one in ten is above P90."
-    with card(resilience.years_title(years), about), box("halves"):
+        if max(outage.by_hour) > 0:
+            names = "Hour at which it begins", f"Outages of {outage.at_hours} hours survived (%)"
+            small_chart("bar", range(DAY_H), 100 * np.array(outage.by_hour), names, NEUTRAL, min=0, max=100)
+    about = "The weather, the load and the price of fuel differ from year to year."
+    with card(f"{years.count:,} {years.source} years", about if years.source == "sampled" else ""), box("halves"):
         counts, edges = np.histogram(result.table("years")["asc"], BARS)
         small_chart("bar", [amount(edge) for edge in edges[:-1]], counts, ("Annual cost", "Years"), NEUTRAL)
         with box():
-            table(resilience.percentile_rows(years, result.inputs.currency), has_head=True, is_words=True)
+            table(_spread_rows(years, result.inputs.currency), has_head=True)
             chances = [
-                [f"{LIMIT_NAMES[key]} {bound(key, chance.limit)}".capitalize(), resilience.chance_cell(chance)]
+                [f"The {LIMIT_NAMES[key]} is {bound(key, chance.limit)}", resilience.chance_cell(chance)]
                 for key, chance in years.limits.items()
             ]
-            table([["Limit", "Years that meet it"], *chances], has_head=True, is_words=True)
+            table([["Limit", "Years that meet it [95% interval]"], *chances], has_head=True)
     with (
-        card(f"The project's {life.years} years", "The load grows, the panels fade and the battery wears."),
+        card(f"The project's {life.years} years", "Each year is run in turn, as the equipment ages."),
         box("halves"),
     ):
         rows = result.table("life")
@@ -105,3 +109,12 @@ def _results(result: jaxgrid.StressResult, trial: Trial) -> None:
             "bar", range(1, life.years + 1), 100 * rows[name].to_numpy(), ("Year of the project", title), NEUTRAL
         )
         table(resilience.life_rows(life, result), is_words=True)
+
+
+def _spread_rows(years: YearsSummary, currency: str) -> list[list[str]]:
+    rows = [["", "1 year in 10 is below", "Middle year", "1 year in 10 is above"]]
+    titles = {"asc": in_currency("Annual cost", currency), "fuel_litres": "Fuel (litres)", "lpsp": "Unmet load"}
+    for name, title in titles.items():
+        spread, written = years.figures[name], percent if name == "lpsp" else amount
+        rows.append([title, *(written(each.value) for each in (spread.p10, spread.p50, spread.p90))])
+    return rows

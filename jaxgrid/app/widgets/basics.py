@@ -1,16 +1,25 @@
 """Headings, cards, notices and tables."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from nicegui import ui
 from nicegui.elements.mixins.text_element import TextElement
 
-ICONS = {"error": "error", "warning": "warning", "note": "info", "good": "check_circle"}
+Tagged = TypeVar("Tagged", bound=ui.element)
+Tone = Literal["error", "warning", "note"]
+
+ICONS = {"error": "error", "warning": "warning", "note": "info"}
 
 
 def box(classes: str = "stack") -> ui.element:
     return ui.element("div").classes(classes)
+
+
+def tagged(element: Tagged, name: str, value: str) -> Tagged:
+    """With a data attribute. A string of props would be parsed, and a part of it could be run as a script."""
+    element.props[f"data-{name}"] = value
+    return element
 
 
 def text(tag: str, words: str, classes: str = "") -> TextElement:
@@ -34,15 +43,15 @@ def card(title: str = "", about: str = "") -> ui.element:
     return section
 
 
-def notice(words: str, kind: Literal["error", "warning", "note", "good"] = "note") -> ui.element:
+def notice(words: str, kind: Tone = "note") -> ui.element:
     """Anything put in it, such as a button, follows the words."""
     with box(f"notice {kind}").props("role=alert" if kind == "error" else "") as whole:
         ui.icon(ICONS[kind])
-        text("p", words[:1].upper() + words[1:])
+        text("p", words)
     return whole
 
 
-def notices(sentences: Iterable[str], kind: Literal["error", "warning", "note", "good"]) -> None:
+def notices(sentences: Iterable[str], kind: Tone) -> None:
     for sentence in filter(None, sentences):
         notice(sentence, kind)
 

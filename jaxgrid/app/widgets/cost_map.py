@@ -45,7 +45,7 @@ class CostMapChart:
         self._caption = text("p", "Working out the map.", "muted small map-caption")
         self.follow = Latest(MAPS, self._prepare, self._show, self._caption.set_text, PAUSE_S)
         # A chart that is not there yet would ignore its data.
-        self._chart.on("chart:finished", lambda: self._drawn or self.follow(), [], throttle=1)
+        self._chart.on("chart:finished", lambda: None if self._drawn else self.follow(), [], throttle=1)
 
     def _axis_chosen(self, other: ui.select, event: events.ValueChangeEventArguments) -> None:
         if other.value == event.value:
@@ -94,7 +94,7 @@ def _options(trial: Trial, across: Lever, up: Lever, found: CostMap) -> Options:
     here = [float(np.interp(trial.position(lever), ticks, np.arange(len(ticks)))) for lever, ticks in axes]
     least = np.argwhere(is_feasible & (cost == cost.min(where=is_feasible, initial=np.inf)))[:1].tolist()
     titles = [f"{lever.label} ({lever.unit})" for lever, _ in axes]
-    labels = [[f"{tick:,g}" for tick in ticks] for _, ticks in axes]
+    labels = [[amount(tick) for tick in ticks] for _, ticks in axes]
     fine = [{"type": "value", "show": False, "min": -0.5, "max": len(ticks) - 0.5} for _, ticks in axes]
     scale = {"min": low, "max": max(high, low + 1), "seriesIndex": [0], "inRange": {"color": COLOURS}}
     return BASE | {

@@ -7,7 +7,7 @@ from typing import Any
 
 from nicegui import ui
 
-from jaxgrid.app.widgets.basics import box, text
+from jaxgrid.app.widgets.basics import box, tagged, text
 from jaxgrid.app.widgets.page import Latest, Page
 from jaxgrid.app.widgets.upload import file_target
 from jaxgrid.app.work import checking
@@ -63,7 +63,7 @@ class Form:
             label = f"{table_title(outer.partition('.')[2])}: {label.lower()}"
         value = draft.get(field.key)
         is_long = len(field.text(value)) > 40 or (field.forms >= {"list"} and field.name.startswith(("daily", "month")))
-        with box(f"field {'wide' * is_long}").props(f"data-key={field.key}") as whole:
+        with tagged(box(f"field {'wide' * is_long}"), "key", field.key) as whole:
             with box("field-head"):
                 text("span", label)
                 text("code", field.key)
@@ -115,6 +115,7 @@ class Form:
 
 def _help(field: Field) -> str:
     meaning = field.help and f"{field.help.rstrip('.')}."
+    meaning = meaning.replace("yes", "Yes", meaning.startswith("yes"))
     if "range" not in field.forms:
         return meaning
     return f"{'' if 'range' in meaning else meaning} {RANGE_HELP}".strip()

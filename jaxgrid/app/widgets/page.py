@@ -32,7 +32,7 @@ class Latest(Generic[Answer]):
         thread: Executor,
         prepare: Callable[[], Callable[[], Answer]],
         show: Callable[[Answer], None],
-        fail: Callable[[str], None],
+        fail: Callable[[str], object],
         quiet_s: float = 0,
     ) -> None:
         self._thread, self._prepare, self._show, self._fail, self._quiet_s = thread, prepare, show, fail, quiet_s
@@ -62,4 +62,7 @@ class Latest(Generic[Answer]):
             answer, error = [], explained(raised)
         if not self._home.is_deleted:  # the user has not gone to another step
             with self._home:
-                self._show(answer[0]) if answer else self._fail(error)
+                if answer:
+                    self._show(answer[0])
+                else:
+                    self._fail(error)

@@ -10,17 +10,20 @@ from jaxgrid.app.widgets.page import Page
 POLL_S = 0.2
 
 
-def job_panel(page: Page, title: str) -> None:
-    """It draws the step anew when the job ends. What became of an ended job is told only on the step of that title."""
+def job_outcome(page: Page, title: str) -> None:
+    """Why the latest job of that title gave no answer, if it gave none."""
+    job, name = page.project.job, title.lower()
+    if job and job.title == title and job.state == "failed":
+        notice(f"The {name} failed. {page.project.draft.plain(job.error)} Nothing that you typed is lost.", "error")
+    if job and job.title == title and job.state == "cancelled":
+        notice(f"The {name} was cancelled. Your settings and any earlier result are as they were.")
+
+
+def shows_progress(page: Page) -> bool:
+    """Show the job that is running, if there is one, and draw the step anew when it ends."""
     job, project = page.project.job, page.project
-    if job is None or not (job.is_running or job.title == title):
-        return
-    if job.state == "failed":
-        notice(f"The {title.lower()} failed. {project.draft.plain(job.error)} Nothing that you typed is lost.", "error")
-    if job.state == "cancelled":
-        notice(f"The {title.lower()} was cancelled. Your settings and any earlier result are as they were.")
-    if not job.is_running:
-        return
+    if job is None or not job.is_running:
+        return False
 
     def cancel() -> None:
         job.cancel()
@@ -41,3 +44,4 @@ def job_panel(page: Page, title: str) -> None:
         bar = ui.linear_progress(show_value=False, size="8px").props("rounded")
         text("p", "The first run of a new kind of plant takes longer, because its model must be compiled.", "muted")
         ui.timer(POLL_S, poll)
+    return True

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from nicegui import ui
 
-from jaxgrid.app.widgets.basics import box, swatch, text
+from jaxgrid.app.widgets.basics import box, swatch, tagged, text
 from jaxgrid.app.work.trial import Lever
 
 
@@ -16,7 +16,7 @@ class QuietSlider(ui.slider):
 class LeverRow:
     def __init__(self, lever: Lever, value: float, on_move: Callable[[Lever, float], None]) -> None:
         self._lever, self._on_move, self._value = lever, on_move, value
-        with box("lever").props(f"data-lever={lever.name}").style(f"--q-primary: {lever.colour}"):
+        with tagged(box("lever"), "lever", lever.name).style(f"--q-primary: {lever.colour}"):
             with box("lever-head"):
                 swatch(lever.colour)
                 text("span", lever.label, "name")

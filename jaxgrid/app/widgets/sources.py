@@ -15,7 +15,7 @@ from jaxgrid.app.work.files import Upload, stored
 from jaxgrid.app.work.jobs import READING, explained
 
 ABOUT = {
-    "weather": ("wb_sunny", "A year of sun and wind, such as EPW, TMY3, PVGIS, NASA POWER or your own table."),
+    "weather": ("wb_sunny", "A year of sun and wind, as EPW, TMY3, PVGIS, NASA POWER or a table."),
     "load": ("bolt", "A year of demand, such as a meter's export, as CSV or a spreadsheet."),
 }
 

@@ -27,13 +27,13 @@ class Timeline:
         self._traces, self._window = traces, Window()
         self._most_points = int(np.clip(width_px // PIXELS_PER_POINT, FEWEST_POINTS, MOST_POINTS))
         with box("line apart"):
-            self._legend(traces)
+            _legend(traces)
             with ui.button_group().props("outline").classes("spans"):
                 for label, span_h in SPANS_H.items():
                     ui.button(label, on_click=partial(self._zoom_to, span_h)).props("outline no-caps dense")
         points = self._points()
         options = _options(traces, units, heights_px) | _data(traces, points)
-        self._chart = ui.echart(options).classes("timeline").style(f"height: {_tops_px(heights_px)[-1] + 40}px")
+        self._chart = ui.echart(options).classes("timeline").style(f"height: {_tops_px(heights_px)[-1] + 26}px")
         self._chart.on("chart:datazoom", self._zoomed, js_handler=ZOOMED, throttle=0.08)
         self._caption = text("p", _caption(points), "muted small span-caption")
 
@@ -57,20 +57,21 @@ class Timeline:
         start, end = (float(100 * hour / HOURS_PER_YEAR) for hour in (start_h, start_h + span_h))
         self._chart.run_chart_method("dispatchAction", {"type": "dataZoom", "start": start, "end": end})
 
-    @staticmethod
-    def _legend(traces: list[Trace]) -> None:
-        with box("legend"):
-            for trace in traces:
-                if trace.style in ("stack", "alarm") or (trace.style == "line" and trace.panel == 0):
-                    with text("span", trace.label.partition(",")[0]):
-                        ui.element("i").classes(trace.style + "-key").style(f"background: {trace.colour}")
+
+def _legend(traces: list[Trace]) -> None:
+    """A panel with one line needs none."""
+    is_stacked = any(trace.style == "stack" for trace in traces)
+    with box("legend"):
+        for trace in traces:
+            if is_stacked and trace.panel == 0 and trace.style in ("stack", "line"):
+                with text("span", trace.label):
+                    ui.element("i").classes(f"{trace.style}-key").style(f"background: {trace.colour}")
 
 
 def _caption(points: Points) -> str:
     minutes = points.span_minutes
-    count, unit = next(
-        (minutes // size, unit) for size, unit in ((1440, "day"), (60, "hour"), (1, "minute")) if not minutes % size
-    )
+    count, unit = (minutes // 60, "hour") if minutes % 60 == 0 else (minutes, "minute")
+    count, unit = (count // 24, "day") if minutes % (24 * 60) == 0 else (count, unit)
     span = f"one {unit}" if count == 1 else f"{count} {unit}s"
     if points.is_exact:
         return f"Each point is {span}. Drag the chart to move through the year."
@@ -80,8 +81,7 @@ def _caption(points: Points) -> str:
 def _data(traces: list[Trace], points: Points) -> Options:
     columns = [(START_MS + points.hours * HOUR_MS).round().astype(int).tolist()]
     for trace, values in zip(traces, points.values, strict=True):
-        is_idle = trace.style in ("high", "low") and points.is_exact
-        is_idle |= trace.style == "alarm" and not values.any()
+        is_idle = trace.style in ("high", "low", "alarm") and (points.is_exact or not values.any())
         columns.append([None] * len(values) if is_idle else rounded(values))
     return {"dataset": {"source": {f"c{place}": column for place, column in enumerate(columns)}}}
 
@@ -95,7 +95,12 @@ def _options(traces: list[Trace], units: list[str], heights_px: list[int]) -> Op
     panels, tops = range(len(units)), _tops_px(heights_px)
     zoom = {"xAxisIndex": list(panels), "filterMode": "none", "minValueSpan": 12 * HOUR_MS, "throttle": 30}
     pointer = {"label": {":formatter": f"point => ({MOMENT})(point.value)"}}
-    year = {"type": "time", "min": START_MS, "max": START_MS + HOURS_PER_YEAR * HOUR_MS, "axisPointer": pointer}
+    year: Options = {
+        "type": "time",
+        "min": START_MS,
+        "max": START_MS + HOURS_PER_YEAR * HOUR_MS,
+        "axisPointer": pointer,
+    }
     labels = {"formatter": DATE_LABELS, "hideOverlap": True}
     return BASE | {
         "useUTC": True,
@@ -119,7 +124,7 @@ def _options(traces: list[Trace], units: list[str], heights_px: list[int]) -> Op
 
 
 def _series(trace: Trace, place: int) -> Options:
-    faint = {"lineStyle": {"width": 0.8, "opacity": 0.35}}
+    faint = {"lineStyle": {"width": 0.8, "opacity": 0.45}}
     # ECharts stacks by sign, and takes 0 for positive, so each side of the axis has a stack of its own.
     stack = {"stack": "taken" if trace.is_taken else "given", "stackStrategy": "all"}
     looks: dict[str, Options] = {
@@ -127,7 +132,7 @@ def _series(trace: Trace, place: int) -> Options:
         "line": {"lineStyle": {"width": 1.4}, "z": 4},
         "high": faint,
         "low": faint,
-        "alarm": {"lineStyle": {"width": 0}, "areaStyle": {"opacity": 0.85}, "z": 3},
+        "alarm": {"lineStyle": {"width": 1.2}, "z": 3},
     }
     return looks[trace.style] | {
         "type": "line",

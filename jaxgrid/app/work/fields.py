@@ -113,7 +113,9 @@ def _field(key: str) -> Field:
     default, meaning = manual.entry(key)
     if not default and isinstance(info.default, int | float | str):
         default = str(info.default)
-    default = {"true": "yes", "false": "no"}.get(default, default.strip('"'))
+    default = default.replace('"', "")
+    if True in choices:  # as the form has them
+        default, meaning = (re.sub(r"\b(true|false)\b", _yes_or_no, words) for words in (default, meaning))
     return Field(key, frozenset(forms), choices, default, meaning or info.description or "")
 
 
@@ -134,6 +136,10 @@ def _parts(annotation: Any) -> Iterator[str | tuple[Any, ...]]:
         yield from ["table", *["file"] * ("file" in annotation.model_fields)]
     elif annotation is not type(None):
         yield "number" if annotation in (int, float) else "text"
+
+
+def _yes_or_no(truth: re.Match[str]) -> str:
+    return "yes" if TRUTHS[truth[0]] else "no"
 
 
 def _scalar(text: str) -> int | float | str:

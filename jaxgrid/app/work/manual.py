@@ -35,7 +35,10 @@ def entry(key: str) -> Entry:
 @cache
 def _rows() -> dict[str, Entry]:
     text = "\n".join(page.read_text(encoding="utf-8") for page in sorted(PAGES.rglob("*.md")))
-    return {key: Entry(default, meaning) for key, default, meaning in ROW.findall(text)}
+    rows, before = {}, ""
+    for key, default, meaning in ROW.findall(text):
+        rows[key] = Entry(default, before := before if meaning.rstrip(".") == "Likewise" else meaning)
+    return rows
 
 
 def _plain(markdown: str) -> str:

@@ -1,5 +1,6 @@
 """The three ways to begin: an example, a scenario file, or a site's weather and load."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from jaxgrid.errors import InputError
 from jaxgrid.inputs.document import EXAMPLES, Document, example_names, read_document
 from jaxgrid.inputs.schema.components import TABLES
 from jaxgrid.scenario.load import read_scenario
+from jaxgrid.vocabulary.components import GENERATOR_NAME
 
 SOURCES = ("weather", "load")
 
@@ -24,7 +26,7 @@ class Example(NamedTuple):
 def examples() -> list[Example]:
     """Each is described by the first sentence of its file."""
     found = []
-    for name in example_names():
+    for name in reversed(example_names()):  # which puts the paper's cases last
         comment = (EXAMPLES / f"{name}.toml").read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
         found.append(Example(name, read_document(EXAMPLES / f"{name}.toml")["name"], comment))
     return found
@@ -86,6 +88,11 @@ def _from_file(path: Path, files: dict[str, Path]) -> Draft:
     for name in filter(draft.tables.__contains__, [*table_names(), "generators"]):
         if not isinstance(draft.tables[name], dict):
             raise InputError(f"{path.name}: {name} must be a table. Write [{name}] with its keys below it.")
+    for name, table in draft.tables.get("generators", {}).items():
+        if not (re.fullmatch(GENERATOR_NAME, name) and isinstance(table, dict)):
+            raise InputError(
+                f"{path.name}: generators.{name[:40]} must be a table with a name of up to 32 letters, digits, _ and -."
+            )
     for fault in schema_faults(draft):
         if fault.is_of_form and not field(fault.key):  # the forms would have no place to mend it
             raise InputError(f"{path.name}: {fault.message}")

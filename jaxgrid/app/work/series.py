@@ -10,11 +10,12 @@ from jaxgrid.vocabulary.components import FIXTURES, KINDS
 
 # Each divides a day or is whole days, so that the daily rhythm does not beat against the points.
 SPANS_MINUTES = (5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240, 360, 720, 1440, 2880, 4320, 10080)
+STORES = (("battery", "soc", "Battery charge (%)", 100), ("hydrogen_tank", "hydrogen_kg", "Hydrogen (kg)", 1))
 INK, UNMET, EXCESS = "#1B2826", "#D5281B", "#CFC8B8"
 
 
 class Trace(NamedTuple):
-    """A point of a "stack" or a "line" is a mean. "high" and "low" keep the extremes that a mean would hide."""
+    """A point of a "stack" or a "line" is a mean. The other styles keep the extremes that a mean would hide."""
 
     label: str
     colour: str
@@ -74,6 +75,7 @@ def operation(result: jaxgrid.DesignResult) -> list[Trace]:
         flows.append((kind.name, kind.label, kind.colour, -1 if kind.name == "electrolyser" else 1))
     flows += [
         ("grid_import", "Grid", FIXTURES["grid"].colour, 1),
+        ("unmet", "Unmet", UNMET, 1),
         ("flexible_load", "Flexible load", FIXTURES["flexible_load"].colour, -1),
         ("grid_export", "Export", "#B3ABE6", -1),
         ("excess", "Excess", EXCESS, -1),
@@ -87,8 +89,9 @@ def operation(result: jaxgrid.DesignResult) -> list[Trace]:
                 traces.append(Trace("Charging", f"{colour}80", np.minimum(power_kw, 0), "stack", is_taken=True))
     traces.append(Trace("Unmet, highest", UNMET, hourly["unmet_kw"].to_numpy(), "alarm"))
     traces += with_extremes("Load", INK, hourly["load_kw"].to_numpy())
-    if KINDS["battery"] in kinds:
-        traces += with_extremes("Charge (%)", KINDS["battery"].colour, 100 * hourly["soc"].to_numpy(), 1)
+    for name, column, label, scale in STORES:
+        if KINDS[name] in kinds:
+            traces += with_extremes(label, KINDS[name].colour, scale * hourly[column].to_numpy(), traces[-1].panel + 1)
     return traces
 
 

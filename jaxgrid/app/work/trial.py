@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
 import jaxgrid
@@ -164,11 +165,12 @@ class Trial:
 
     def cost_map(self, across: Lever, up: Lever) -> CostMap:
         """The annual cost over two sizes, with all else as it stands."""
-        axes = _ticks(across), _ticks(up)
+        axes = _ticks(across, self.position(across)), _ticks(up, self.position(up))
         design, grids = self.design, np.meshgrid(*axes, indexing="ij")
         for lever, grid in zip((across, up), grids, strict=True):  # every map is as large a batch, and compiles once
             design = resized(design, lever.name, np.resize(grid, MAP_CELLS**2))
-        metrics = jaxgrid.evaluate(self.scenario(), design)
+        with jax.enable_x64(True):  # the best design lies on a limit, where float32 could judge it otherwise
+            metrics = jaxgrid.evaluate(self.scenario(), design)
         cost, violation = (np.resize(each, grids[0].shape) for each in (metrics.asc, metrics.violation))
         return CostMap(*axes, cost, violation == 0)
 
@@ -181,9 +183,13 @@ def resized(design: Design, size_name: str, size: Any) -> Design:
     return replace(design, **{size_name: size})
 
 
-def _ticks(lever: Lever) -> np.ndarray:
-    """Sizes that the slider can take, evenly spread over its range."""
+def _ticks(lever: Lever, position: float) -> np.ndarray:
+    """Sizes spread evenly over the slider's range, but for the one nearest its position, which is moved there."""
     steps = math.floor((lever.high - lever.low) / lever.step + 1e-9)
+    stride = max(math.ceil(steps / (MAP_CELLS - 1)), 1)
+    ticks = np.round(lever.low + lever.step * np.arange(0, steps + 1, stride, dtype=float), 9)
+    ticks[np.abs(ticks - position).argmin()] = position
+    return ticks
     stride = max(math.ceil(steps / (MAP_CELLS - 1)), 1)
     stride = stride if stride < 5 else 5 * math.ceil(stride / 5)  # for round numbers
     return np.round(lever.low + lever.step * np.arange(0, steps + 1, stride), 9)
