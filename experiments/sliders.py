@@ -1,6 +1,6 @@
 """Time the app's sliders in the browser, with the model behind the page and without it.
 
-    python experiments/sliders.py [--example sand-point] [--moves 60]
+python -m experiments.sliders [--example sand-point] [--moves 60]
 
 A move is a key press on a slider. It is timed by the page's own clock, from the press to the end of the first frame
 that has both the new cost and the redrawn year. Without the model, the server answers with results that it made
@@ -28,7 +28,8 @@ WATCH = """() => {
     const changed = new Promise(done => new MutationObserver((_, watcher) => done(watcher.disconnect()))
         .observe(cost, {childList: true, characterData: true, subtree: true}));
     const drawn = new Promise(done => chart.on("rendered", function once() { chart.off("rendered", once); done() }));
-    const pressed = new Promise(done => addEventListener("keydown", key => done(key.timeStamp), {once: true, capture: true}));
+    const pressed = new Promise(done =>
+        addEventListener("keydown", key => done(key.timeStamp), {once: true, capture: true}));
     window.moved = Promise.all([pressed, changed, drawn]).then(([start]) => new Promise(done =>
         requestAnimationFrame(() => setTimeout(() => done(performance.now() - start)))));
 }"""
@@ -102,7 +103,7 @@ def main() -> None:
     options = parser.parse_args()
     if options.serve:
         return serve()
-    command, pipe = [sys.executable, __file__, "--serve"], subprocess.PIPE
+    command, pipe = [sys.executable, "-m", "experiments.sliders", "--serve"], subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as server, sync_playwright() as playwright:
         try:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)

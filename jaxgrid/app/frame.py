@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from nicegui import Client, ui
+from nicegui import Client, app, ui
 
 from jaxgrid.app.screens import data, download, explore, settings, size, start, stress
 from jaxgrid.app.widgets.basics import box, text
@@ -41,7 +41,9 @@ async def open_page(projects: Projects) -> None:
     await client.connected(CONNECT_S)  # only then is the tab known
     if client.tab_id is None:
         return
-    project = projects.of_tab(client.tab_id, [each.tab_id for each in Client.instances.values()])
+    open_tabs = [each.tab_id for each in Client.instances.values()]
+    project = projects.of_tab(client.tab_id, open_tabs, app.storage.tab.get("tab", ""))
+    app.storage.tab["tab"] = client.tab_id  # NiceGUI copies this to any tab that comes from this one
     with suppress(TimeoutError):
         width_px = int(await ui.run_javascript("window.innerWidth", timeout=5))
     _draw(project, width_px)

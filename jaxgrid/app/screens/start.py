@@ -88,11 +88,15 @@ def _scenario_zone(page: Page) -> None:
 async def _replace(page: Page, draft: Draft, step: str) -> None:
     project = page.project
     if project.draft.is_edited or project.trial:
-        with ui.dialog() as dialog, card("Replace your work?", "Its settings and results will be gone."), box("line"):
+        with (
+            ui.dialog() as dialog,
+            box(),
+            card("Replace your work?", "Its settings and results will be gone."),
+            box("line"),
+        ):
             button("Keep my work", lambda: dialog.submit(False))
             button("Replace it", lambda: dialog.submit(True), is_main=True)
         if not await dialog:
             return
     project.open(draft)
-    project.is_begun = not draft.follows_weather
     page.go(step)

@@ -45,7 +45,7 @@ class CostMapChart:
         self._caption = text("p", "Working out the map.", "muted small map-caption")
         self.follow = Latest(MAPS, self._prepare, self._show, self._caption.set_text, PAUSE_S)
         # A chart that is not there yet would ignore its data.
-        self._chart.on("chart:finished", lambda: None if self._drawn else self.follow(), [], throttle=1)
+        self._chart.on("chart:finished.once", self.follow, [])
 
     def _axis_chosen(self, other: ui.select, event: events.ValueChangeEventArguments) -> None:
         if other.value == event.value:

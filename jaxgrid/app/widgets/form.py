@@ -17,9 +17,16 @@ from jaxgrid.app.work.fields import Field, fields_of, main_keys
 from jaxgrid.app.work.files import Upload, stored
 from jaxgrid.app.work.jobs import READING
 from jaxgrid.app.work.labels import label_and_unit, table_title
+from jaxgrid.inputs.schema import customers
 
 TYPING_PAUSE_S = 0.3
 RANGE_HELP = "One number fixes it. A range, such as 0 to 100, is searched."
+LIST_HELP = "Put commas or spaces between several values."
+EXAMPLES = {
+    "load.customers": f"For example: tier_2 = 120, shop = 6. The kinds are {', '.join(customers.KINDS)}.",
+    "load.seasons": "For example: [{ months = [6, 7, 8], daily_kw = [24 values] }].",
+    "wind.power_curve": "For example: [[3, 0], [12, 100], [25, 100]].",
+}
 
 
 class Form:
@@ -114,8 +121,8 @@ class Form:
 
 
 def _help(field: Field) -> str:
-    meaning = field.help and f"{field.help.rstrip('.')}."
-    meaning = meaning.replace("yes", "Yes", meaning.startswith("yes"))
-    if "range" not in field.forms:
-        return meaning
-    return f"{'' if 'range' in meaning else meaning} {RANGE_HELP}".strip()
+    meaning = "" if "range" in field.forms and "range" in field.help else field.help.rstrip(".")
+    meaning = meaning and f"{'Y' + meaning[1:] if meaning.startswith('yes') else meaning}."
+    is_list = "list" in field.forms and "text" not in field.forms
+    how = RANGE_HELP if "range" in field.forms else EXAMPLES.get(field.key, LIST_HELP * is_list)
+    return f"{meaning} {how}".strip()

@@ -31,7 +31,6 @@ def source_zones(page: Page, on_taken: Callable[[], None]) -> None:
                 _zone(page, table, partial(take, table))
 
     def use(table: str, path: Path, fed: list[str]) -> None:
-        page.project.is_begun = True
         page.project.draft.gain(fed)
         if stale := page.project.draft.use_source(table, path):
             ui.notify(f"These keys described the earlier {table}, and were cleared: {', '.join(stale)}.", timeout=9000)

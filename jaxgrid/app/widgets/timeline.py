@@ -17,6 +17,7 @@ FEWEST_POINTS, MOST_POINTS, PIXELS_PER_POINT = 185, 370, 3
 DATE_LABELS = {"year": "{MMM}", "month": "{MMM}", "day": "{d} {MMM}", "hour": "{HH}:{mm}", "minute": "{HH}:{mm}"}
 # The year is a nominal one, so neither its number nor its weekdays are shown.
 MOMENT = "ms => new Date(ms).toUTCString().replace(/^.{5}(.{7}).{5}(.{5}).*/, '$1$2')"
+SCROLLS_THE_PAGE = "event => event.ctrlKey || event.stopPropagation()"  # only with Ctrl does the wheel zoom
 ZOOMED = "event => { const zoom = event.batch?.[0] ?? event; emit(zoom.start, zoom.end) }"
 
 
@@ -35,6 +36,9 @@ class Timeline:
         options = _options(traces, units, heights_px) | _data(traces, points)
         self._chart = ui.echart(options).classes("timeline").style(f"height: {_tops_px(heights_px)[-1] + 26}px")
         self._chart.on("chart:datazoom", self._zoomed, js_handler=ZOOMED, throttle=0.08)
+        self._chart.on("wheel.capture", js_handler=SCROLLS_THE_PAGE)
+        # Until it is first drawn, the chart ignores new data.
+        self._chart.on("chart:finished.once", lambda: None if self._traces is traces else self.show(self._traces), [])
         self._caption = text("p", _caption(points), "muted small span-caption")
 
     def show(self, traces: list[Trace]) -> None:
@@ -75,7 +79,10 @@ def _caption(points: Points) -> str:
     span = f"one {unit}" if count == 1 else f"{count} {unit}s"
     if points.is_exact:
         return f"Each point is {span}. Drag the chart to move through the year."
-    return f"Each point is the mean of {span}, and the faint lines are the highest and the lowest. Zoom in for detail."
+    return (
+        f"Each point is the mean of {span}, and the thin lines are the highest and the lowest values. "
+        "To zoom, drag an end of the bar, pinch, or hold Ctrl and scroll."
+    )
 
 
 def _data(traces: list[Trace], points: Points) -> Options:

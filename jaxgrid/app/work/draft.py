@@ -22,7 +22,7 @@ class Draft:
     files: dict[str, Path] = field(default_factory=dict)
     shelved: Document = field(default_factory=dict)  # tables that are switched off, kept for when they are wanted again
     is_edited: bool = False
-    follows_weather: bool = False  # it began blank, so its weather decides which sources it has
+    is_from_blank: bool = False  # then its weather decides which sources it has
 
     def copy(self) -> "Draft":
         return copy.deepcopy(self)
@@ -64,7 +64,7 @@ class Draft:
     def gain(self, sources: list[str]) -> None:
         """Add those that its weather can feed, if it has no scenario behind it and they were never switched off."""
         for name in sources:
-            if self.follows_weather and name not in self.shelved:
+            if self.is_from_blank and name not in self.shelved:
                 self.include(name, True)
 
     def named_files(self) -> dict[str, str]:

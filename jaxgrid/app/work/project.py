@@ -1,9 +1,7 @@
 """All that one tab of the browser has done. It outlives a reload of the page."""
 
-import shutil
-import tempfile
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -33,7 +31,6 @@ class Stressed(NamedTuple):
 class Project:
     folder: Path
     draft: Draft = field(default_factory=opening.blank)
-    is_begun: bool = False
     step: str = "start"
     section: str = "project"  # of the settings
     effort: str = "standard"
@@ -43,6 +40,10 @@ class Project:
     stressed: Stressed | None = None
 
     @property
+    def is_begun(self) -> bool:
+        return self.draft.is_edited or not self.draft.is_from_blank
+
+    @property
     def is_busy(self) -> bool:
         return self.job is not None and self.job.is_running
 
@@ -50,7 +51,7 @@ class Project:
         """Begin anew."""
         if self.job:
             self.job.cancel()
-        self.draft, self.is_begun, self.section = draft, True, "project"
+        self.draft, self.section = draft, "project"
         self.job = self.trial = self.stressed = None
 
     def start_search(self) -> None:
@@ -70,17 +71,21 @@ class Project:
 
 
 class Projects:
+    """They share one folder, in which a file's place follows from its content."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._by_tab: dict[str, Project] = {}  # from the one that was opened longest ago
 
-    def of_tab(self, tab: str, open_tabs: Collection[str | None]) -> Project:
-        project = self._by_tab.pop(tab, None) or Project(Path(tempfile.mkdtemp(dir=self._folder)))
+    def of_tab(self, tab: str, open_tabs: Collection[str | None], earlier_tab: str = "") -> Project:
+        """A tab that is a duplicate, or that the browser has put to sleep, goes on from a copy of `earlier_tab`."""
+        project = self._by_tab.pop(tab, None)
+        if project is None:
+            earlier = self._by_tab.get(earlier_tab, Project(self._folder))
+            project = replace(earlier, draft=earlier.draft.copy(), job=None)
         closed = [name for name in self._by_tab if name not in open_tabs]
         closed.sort(key=lambda name: self._by_tab[name].is_begun)  # the empty ones go first
         for name in closed[:-MOST_CLOSED_TABS]:
-            forgotten = self._by_tab.pop(name)
-            forgotten.open(Draft())
-            shutil.rmtree(forgotten.folder, ignore_errors=True)
+            self._by_tab.pop(name).open(Draft())  # which cancels its job
         self._by_tab[tab] = project
         return project
