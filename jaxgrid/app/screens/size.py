@@ -39,7 +39,7 @@ def show(page: Page) -> None:
         stale_notice(page, sized)
         _best(sized)
         _ranking(page, sized)
-        onward("Explore the best design", partial(_explore, page, sized, None))
+        onward(f"Explore the {'best' if sized.result.feasible else 'nearest'} design", partial(_explore, page, sized, None))
 
 
 def _explore(page: Page, sized: Sized, design: jaxgrid.Design | None) -> None:

@@ -88,9 +88,10 @@ def table(rows: Sequence[Sequence[str]], *, has_head: bool = False, is_words: bo
 
 
 class Figure:
-    """One large number, with what it is and a line below it."""
+    """One large number, with what it is, a place for its change, and a line below it."""
 
     def __init__(self, title: str, value: str = "", below: str = "") -> None:
         with box("figure"):
             text("span", title, "muted")
-            self.value, self.below = text("strong", value), text("small", below, "muted")
+            self.value, self.change = text("strong", value), text("span", "", "change")
+            text("small", below, "muted")

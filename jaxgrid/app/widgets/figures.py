@@ -30,9 +30,9 @@ class Figures:
     """Those of another result are shown with their change from `first`."""
 
     def __init__(self, first: jaxgrid.DesignResult) -> None:
-        self._first, self._currency = _values(first), first.inputs.currency
+        self._first, currency = _values(first), first.inputs.currency
         with box("figures"):
-            self._figures = [Figure(each.title) for each in HEADLINES]
+            self._figures = [Figure(each.title, below=each.unit.format(currency).strip()) for each in HEADLINES]
         with box("limits"):
             self._limits = {key: text("span", "", "limit") for key in first.limits}
         self.show(first)
@@ -42,10 +42,7 @@ class Figures:
             is_share = headline is HEADLINES[-1]
             figure.value.set_text(percent(value) if is_share else amount(value))
             change = value / first - 1 if value is not None and first and not is_share else 0
-            unit = headline.unit.format(self._currency).strip()
-            figure.below.set_text(
-                f"{unit}, {change:+.{2 if abs(change) < 0.001 else 1}%}" if abs(change) > SAME_SHARE else unit
-            )
+            figure.change.set_text(f"{change:+.{2 if abs(change) < 0.001 else 1}%}" * (abs(change) > SAME_SHARE))
         for key, check in result.limits.items():
             words = f"{LIMIT_NAMES[key]} {reached(key, check)}, limit {bound(key, check.limit)}"
             self._limits[key].set_text(f"{'Met' if check.met else 'Broken'}: {words}")

@@ -1,6 +1,7 @@
 """Fields that write into the draft as they are typed in, and that show the library's objections."""
 
 import asyncio
+import re
 from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
@@ -13,11 +14,12 @@ from jaxgrid.app.widgets.upload import file_target
 from jaxgrid.app.work import checking
 from jaxgrid.app.work.checking import Fault
 from jaxgrid.app.work.draft import is_file_key
-from jaxgrid.app.work.fields import Field, fields_of, main_keys
+from jaxgrid.app.work.fields import Field, fields_of, main_keys, table_names
 from jaxgrid.app.work.files import Upload, stored
 from jaxgrid.app.work.jobs import READING
 from jaxgrid.app.work.labels import label_and_unit, table_title
 from jaxgrid.inputs.schema import customers
+from jaxgrid.vocabulary.components import FURTHER_GENERATORS, LOSSES
 
 TYPING_PAUSE_S = 0.3
 RANGE_HELP = "One number fixes it. A range, such as 0 to 100, is searched."
@@ -25,6 +27,8 @@ LIST_HELP = "Put commas or spaces between several values."
 EXAMPLES = {
     "load.customers": f"For example: tier_2 = 120, shop = 6. The kinds are {', '.join(customers.KINDS)}.",
     "load.seasons": "For example: [{ months = [6, 7, 8], daily_kw = [24 values] }].",
+    "grid.price_per_kwh": "Give one price, 24 prices from midnight, a file, or: weekday = [24 prices], weekend = 0.1.",
+    "grid.sell_price_per_kwh": "",
     "wind.power_curve": "For example: [[3, 0], [12, 100], [25, 100]].",
 }
 
@@ -52,9 +56,7 @@ class Form:
         shown = [each for each in fields if each.key in main or self._project.draft.get(each.key) is not None]
         self.fields(shown)
         if rest := [each for each in fields if each not in shown]:
-            with (
-                ui.expansion(f"More settings ({len(rest)})").props("dense switch-toggle-side").classes("more") as folded
-            ):
+            with ui.expansion(f"More settings ({len(rest)})").props("dense").classes("more") as folded:
                 self.fields(rest)
             self._folded |= {each.key: folded for each in rest}
 
@@ -74,7 +76,10 @@ class Form:
             with box("field-head"):
                 text("span", label)
                 text("code", field.key)
-            control = self._entry(field, value, is_long) if field.forms else self._choice(field, value)
+            if field.key == "outage.lose":
+                control = self._losses(field, value)
+            else:
+                control = self._entry(field, value, is_long) if field.forms else self._choice(field, value)
             control.props("outlined dense").props.update({"aria-label": label, "suffix": unit})
             self._errors[field.key] = whole, text("p", "", "field-error").props("aria-live=polite")
             text("p", _help(field), "field-help")
@@ -105,6 +110,19 @@ class Form:
         choice = ui.select(dict(enumerate(words)), value=list(map(repr, values)).index(repr(value)))
         return choice.on_value_change(lambda event: self._set(field, values[event.value])).props("options-dense")
 
+    def _losses(self, field: Field, value: Any) -> ui.element:
+        """The schema has these as one text, with + between them."""
+        draft = self._project.draft
+        chosen = [
+            str(name).strip()
+            for name in (value if isinstance(value, list) else re.findall("[^+,]+", field.text(value)))
+        ]
+        further = [FURTHER_GENERATORS + name for name in draft.get("generators") or ()]
+        present = [name for name in LOSSES if name not in table_names() or draft.get(name) is not None]
+        words = {name: table_title(name) for name in [*present, *further, *chosen] if name}
+        choice = ui.select(words, value=[name for name in chosen if name], multiple=True)
+        return choice.on_value_change(lambda event: self._set(field, "+".join(event.value) or None))
+
     def _set(self, field: Field, value: Any) -> None:
         self._project.draft.set(field.key, value)
         self.check()
@@ -121,7 +139,10 @@ class Form:
 
 
 def _help(field: Field) -> str:
+    if field.key == "outage.lose":
+        return f"Choose one or more. By default it is the {field.default}."
     meaning = "" if "range" in field.forms and "range" in field.help else field.help.rstrip(".")
+    meaning = re.sub(r",? in any of the forms below", "", meaning)
     meaning = meaning and f"{'Y' + meaning[1:] if meaning.startswith('yes') else meaning}."
     is_list = "list" in field.forms and "text" not in field.forms
     how = RANGE_HELP if "range" in field.forms else EXAMPLES.get(field.key, LIST_HELP * is_list)

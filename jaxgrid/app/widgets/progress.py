@@ -33,13 +33,13 @@ def shows_progress(page: Page) -> bool:
         if not job.is_running:
             return page.go(project.step)
         stage.set_text(job.stages[-1].replace(" in float64", "") if job.stages else "Waiting for another study to end")
-        finished.set_text(f"{job.title}, step {max(len(job.stages), 1)}, {monotonic() - job.began_s:.0f} s so far")
-        bar.props(**{"remove" if job.share else "add": "indeterminate"}).set_value(job.share or 0)
+        elapsed.set_text(f"The {job.title.lower()} has run for {monotonic() - job.began_s:.0f} s.")
+        bar.set_value(job.share)
 
     with card().classes("job").props("role=status"):
         with box("line apart"):
             with box("tight"):
-                stage, finished = text("h2", ""), text("p", "", "muted")
+                stage, elapsed = text("h2", ""), text("p", "", "muted")
             button("Cancel", cancel, "close")
         bar = ui.linear_progress(show_value=False, size="8px").props("rounded")
         text("p", "The first run of a new kind of plant takes longer, because its model must be compiled.", "muted")

@@ -26,11 +26,12 @@ class Cancelled(BaseException):
 class Job(Generic[Answer]):
     """A study under way. `keep` is given its answer, unless it fails or is cancelled."""
 
-    def __init__(self, title: str, work: Callable[[Progress], Answer], keep: Callable[[Answer], None]) -> None:
-        self.title, self.began_s = title, monotonic()
+    def __init__(
+        self, title: str, work: Callable[[Progress], Answer], keep: Callable[[Answer], None], usual_stages: int = 1
+    ) -> None:
+        self.title, self.began_s, self._usual_stages = title, monotonic(), usual_stages
         self.state: Literal["running", "done", "failed", "cancelled"] = "running"
         self.stages: list[str] = []  # it is empty while the job waits for another
-        self.share: float | None = None  # of the work that the latest stage is a part of
         self.error = ""
         self._ending = threading.Lock()
         self.future = STUDIES.submit(self._run, work, keep)
@@ -38,6 +39,11 @@ class Job(Generic[Answer]):
     @property
     def is_running(self) -> bool:
         return self.state == "running"
+
+    @property
+    def share(self) -> float:
+        """Of its stages, which are not equally long."""
+        return len(self.stages) / (max(self._usual_stages, len(self.stages)) + 1)
 
     def cancel(self) -> None:
         """It counts as stopped at once. Its thread stops before the next slice of work."""
@@ -47,7 +53,7 @@ class Job(Generic[Answer]):
 
     def _run(self, work: Callable[[Progress], Answer], keep: Callable[[Answer], None]) -> None:
         try:
-            self._report("Preparing the model", 0, 0)
+            self._report("Preparing the model")
             with watched(self._stop_if_cancelled):
                 answer = work(self._report)
         except Cancelled:
@@ -60,11 +66,10 @@ class Job(Generic[Answer]):
                     keep(answer)
                 self.state = "failed" if self.error else "done"
 
-    def _report(self, stage: str, done: int, total: int) -> None:
+    def _report(self, stage: str, *_counts: int) -> None:
         self._stop_if_cancelled()
         if self.stages[-1:] != [stage]:
             self.stages.append(stage)
-        self.share = done / total if total else None
 
     def _stop_if_cancelled(self) -> None:
         if not self.is_running:

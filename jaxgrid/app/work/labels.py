@@ -46,6 +46,7 @@ IRREGULAR = {
     "weekend_days": ("Weekend days", ""),
     "real_years": ("Use real years", ""),
     "min_share_of_years": ("Lowest share of good years", "fraction"),
+    "outage_mean_hours": ("Mean length of an outage", "hours"),
     "lifetime": ("Size for the whole life", ""),
     "hours": ("Longest outage", "hours"),
 }
@@ -85,4 +86,4 @@ def _from_pattern(name: str) -> tuple[str, str]:
 
 def _sentence(words: list[str]) -> str:
     text = " ".join(WORDS.get(word, word) for word in words)
-    return text[0].upper() + text[1:]
+    return text[:1].upper() + text[1:]

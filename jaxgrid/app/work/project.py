@@ -59,7 +59,9 @@ class Project:
             self.trial, self.stressed = Trial.of(sized), None
 
         if not self.is_busy:
-            self.job = Job(SEARCH, partial(search, self.draft.copy(), self.effort, self.ranks), keep)
+            self.job = Job(
+                SEARCH, partial(search, self.draft.copy(), self.effort, self.ranks), keep, 7 if self.ranks else 4
+            )
 
     def start_stress(self, trial: Trial) -> None:
         def keep(result: jaxgrid.StressResult) -> None:
@@ -67,7 +69,7 @@ class Project:
 
         draft = self.draft.copy()
         if not self.is_busy:
-            self.job = Job(STRESS, partial(trial.stressed, draft), keep)
+            self.job = Job(STRESS, partial(trial.stressed, draft), keep, 5)
 
 
 class Projects:

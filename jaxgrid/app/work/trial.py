@@ -1,5 +1,6 @@
 """A search's answer, and the designs and prices that are tried beside it."""
 
+import itertools
 import math
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -21,7 +22,7 @@ from jaxgrid.vocabulary.design import Design, value_of
 
 STRESS_TABLES = ("outage", "uncertainty", "ageing")
 SLIDER_STEPS = 200
-MAP_CELLS = 25  # along each side
+MAP_CELLS = 33  # at most, along each side
 NEUTRAL = "#0B6B63"
 
 
@@ -186,7 +187,8 @@ def resized(design: Design, size_name: str, size: Any) -> Design:
 def _ticks(lever: Lever, position: float) -> np.ndarray:
     """Sizes spread evenly over the slider's range, but for the one nearest its position, which is moved there."""
     steps = math.floor((lever.high - lever.low) / lever.step + 1e-9)
-    stride = max(math.ceil(steps / (MAP_CELLS - 1)), 1)
+    strides = (digit * 10**power for power in itertools.count() for digit in (1, 2, 5))
+    stride = next(stride for stride in strides if steps // stride < MAP_CELLS)
     ticks = np.round(lever.low + lever.step * np.arange(0, steps + 1, stride, dtype=float), 9)
     ticks[np.abs(ticks - position).argmin()] = position
     return ticks
