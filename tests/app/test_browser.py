@@ -242,6 +242,10 @@ def test_a_scenario_waits_for_its_files_and_a_failed_search_loses_nothing(page, 
     expect(page.get_by_text("files that the app does not have: meter.csv")).to_be_visible()
     choose(page, "scenario", "meter.csv", meter())
     page.wait_for_selector(".screen.data")
+    go(page, "settings", "load")
+    other = {"name": "other.csv", "mimeType": "text/csv", "buffer": meter(2)}
+    page.set_input_files("[data-key='load.file'] input[type=file]", other)
+    expect(entry(page, "load.file")).to_have_value("other.csv")
     go(page, "settings", "economics")
     entry(page, "economics.fuel_price").fill("1.75")
     go(page, "size")

@@ -13,6 +13,7 @@ from jaxgrid.app.work.project import MOST_CLOSED_TABS, Projects
 from tests.app.made import HTML, meter
 
 FILE_KEYS = ("load.file", "weather.file", "pv.output.file", "wind.power_curve", "grid.price_per_kwh.file")
+FILE_KEYS += ("dispatch.forecast.load.file",)
 
 
 @pytest.fixture

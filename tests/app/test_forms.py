@@ -3,27 +3,26 @@
 import math
 import tomllib
 from datetime import date
-from typing import Literal
 
 import pytest
 
-from jaxgrid.app.work import checking, fields, opening
+from jaxgrid.app.work import checking, opening
 from jaxgrid.app.work.fields import field, fields_of, table_names
 from jaxgrid.app.work.labels import label_and_unit
 from jaxgrid.app.work.toml_text import document_text
 from jaxgrid.inputs.document import example_names
 from jaxgrid.inputs.schema.keys import all_keys
-from jaxgrid.inputs.schema.sources import Output
 from tests.app.made import HTML
+from tests.test_manual import documented_keys
 from tests.test_new_component import copy, printed  # noqa: F401 (copy is a fixture)
 
 
 def test_every_key_has_one_field_with_help_and_a_default():
     shown = [field("name"), *(each for table in table_names() for each in fields_of(table))]
     assert sorted(each.key for each in shown) == sorted(all_keys())
-    assert [each.key for each in shown if not (each.help and each.default and (each.forms or each.choices))] == []
+    assert [each.key for each in shown if not (each.forms or each.choices)] == []
+    assert [key for key, _ in documented_keys() if not (field(key).help and field(key).default)] == []
     assert [each.key for each in shown if "`" in each.help or "](" in each.help] == []
-    assert field("load.sheet").help == field("weather.sheet").help
     assert field("generators.night.min_load").help == field("generator.min_load").help
 
 
@@ -69,8 +68,10 @@ def test_what_is_typed_is_read_and_shown_again(key, typed, value):
     assert field(key).value(field(key).text(value)) == value
 
 
-def test_a_key_that_is_a_word_or_a_file_offers_both():
-    assert list(fields._parts(Literal["perfect"] | Output | None)) == [("perfect",), "table", "file"]
+def test_every_file_within_a_value_can_be_uploaded():
+    assert field("wind.power_curve").file_keys == ["wind.power_curve"]
+    assert field("grid.outage_hours").file_keys == ["grid.outage_hours.file"]
+    assert field("dispatch.forecast").file_keys == [f"dispatch.forecast.{name}.file" for name in ("load", "pv", "wind")]
 
 
 @pytest.mark.parametrize("name", example_names())

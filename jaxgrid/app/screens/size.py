@@ -13,18 +13,17 @@ from jaxgrid.app.widgets.progress import job_outcome, shows_progress
 from jaxgrid.app.work import checking
 from jaxgrid.app.work.checking import Fault
 from jaxgrid.app.work.jobs import READING
-from jaxgrid.app.work.labels import label_and_unit
 from jaxgrid.app.work.project import SEARCH
 from jaxgrid.app.work.trial import Sized, Trial
 from jaxgrid.report.text.costs import base_sentence
-from jaxgrid.report.text.designs import expansion_sentence, short_noun, size_and_note, size_of
+from jaxgrid.report.text.designs import expansion_sentence, size_and_note, size_of
 from jaxgrid.report.text.grammar import listed
+from jaxgrid.report.text.keys import key_term
 from jaxgrid.report.text.limits import broken_sentence
 from jaxgrid.report.text.numbers import amount, in_currency, percent
 from jaxgrid.report.text.plant import TOKEN_NOTE, extra_cell, mix_name
 from jaxgrid.results.search import Architecture
 from jaxgrid.studies.search.optimum import EFFORTS
-from jaxgrid.vocabulary.components import KINDS
 
 
 def show(page: Page) -> None:
@@ -39,7 +38,9 @@ def show(page: Page) -> None:
         stale_notice(page, sized)
         _best(sized)
         _ranking(page, sized)
-        onward(f"Explore the {'best' if sized.result.feasible else 'nearest'} design", partial(_explore, page, sized, None))
+        onward(
+            f"Explore the {'best' if sized.result.feasible else 'nearest'} design", partial(_explore, page, sized, None)
+        )
 
 
 def _explore(page: Page, sized: Sized, design: jaxgrid.Design | None) -> None:
@@ -108,11 +109,7 @@ def _best(sized: Sized) -> None:
 
 
 def _defaults_sentence(result: jaxgrid.DesignResult) -> str:
-    names = []
-    for key in result.inputs.defaults:
-        table, _, name = key.rpartition(".")
-        owner = short_noun(KINDS[table]) if table in KINDS else "grid" * (table == "grid")
-        names.append(f"{owner} {'price' if owner else label_and_unit(name)[0].lower()}".strip())
+    names = [key_term(key).name for key in result.inputs.defaults]
     return f"These are still general defaults. Put in your own under Settings: {listed(names)}." if names else ""
 
 

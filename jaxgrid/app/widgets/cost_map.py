@@ -101,7 +101,12 @@ def _options(trial: Trial, across: Lever, up: Lever, found: CostMap) -> Options:
         "grid": {"left": 52, "right": 12, "top": 32, "bottom": 84},
         "tooltip": {"confine": True, "formatter": "{b}"},
         "xAxis": [lower_axis(titles[0], type="category", data=labels[0]), fine[0]],
-        "yAxis": [axis(titles[1], type="category", data=labels[1], axisLabel={"color": MUTED, "interval": len(labels[1]) // 12}), fine[1]],
+        "yAxis": [
+            axis(
+                titles[1], type="category", data=labels[1], axisLabel={"color": MUTED, "interval": len(labels[1]) // 12}
+            ),
+            fine[1],
+        ],
         "visualMap": [
             scale
             | {"orient": "horizontal", "left": "center", "bottom": 0, "itemHeight": 130, "itemWidth": 12}

@@ -13,7 +13,6 @@ from jaxgrid.app.widgets.page import Latest, Page
 from jaxgrid.app.widgets.upload import file_target
 from jaxgrid.app.work import checking
 from jaxgrid.app.work.checking import Fault
-from jaxgrid.app.work.draft import is_file_key
 from jaxgrid.app.work.fields import Field, fields_of, main_keys, table_names
 from jaxgrid.app.work.files import Upload, stored
 from jaxgrid.app.work.jobs import READING
@@ -22,12 +21,12 @@ from jaxgrid.inputs.schema import customers
 from jaxgrid.vocabulary.components import FURTHER_GENERATORS, LOSSES
 
 TYPING_PAUSE_S = 0.3
-RANGE_HELP = "One number fixes it. A range, such as 0 to 100, is searched."
 LIST_HELP = "Put commas or spaces between several values."
 EXAMPLES = {
     "load.customers": f"For example: tier_2 = 120, shop = 6. The kinds are {', '.join(customers.KINDS)}.",
     "load.seasons": "For example: [{ months = [6, 7, 8], daily_kw = [24 values] }].",
-    "grid.price_per_kwh": "Give one price, 24 prices from midnight, a file, or: weekday = [24 prices], weekend = 0.1.",
+    "grid.price_per_kwh": "For example: 24 prices from midnight, or weekday = [24 prices], weekend = 0.1.",
+    "dispatch.forecast": "The buttons upload your own forecasts.",
     "grid.sell_price_per_kwh": "",
     "wind.power_curve": "For example: [[3, 0], [12, 100], [25, 100]].",
 }
@@ -91,15 +90,22 @@ class Form:
         entry.on_value_change(lambda event: self._set(field, field.value(event.value or "")))
         entry.props(f"spellcheck=false autocomplete=off {'autogrow' * is_long}")
 
-        async def attach(uploads: list[Upload]) -> None:
-            name = draft.add_file(await asyncio.to_thread(stored, self._project.folder, *uploads[0]), field.key)
-            entry.set_value(field.text(name if is_file_key(field.name) else {"file": name}))
+        async def attach(key: str, uploads: list[Upload]) -> None:
+            name = draft.add_file(await asyncio.to_thread(stored, self._project.folder, *uploads[0]), key)
+            if key == f"{field.key}.file" and draft.get(key) is None:  # it takes the place of prices that were typed
+                draft.set(field.key, None)
+            draft.set(key, name)
+            entry.set_value(field.text(draft.get(field.key)))
             self.check()  # a mended file has the name that the field already holds
 
-        if "file" in field.forms:
-            with entry.add_slot("after"), box("attach"):
-                ui.icon("upload_file")
-                file_target("Upload a file", attach)
+        is_one = len(field.file_keys) == 1
+        with entry.add_slot("after") if is_one else box("line hide-empty"):
+            for key in field.file_keys:
+                title = "" if is_one else table_title(key.split(".")[-2])
+                with box("attach"):
+                    ui.icon("upload_file")
+                    text("p", title)
+                    file_target(f"Upload a file {title}".strip(), partial(attach, key))
         return entry
 
     def _choice(self, field: Field, value: Any) -> ui.element:
@@ -107,7 +113,10 @@ class Form:
         is_listed = value is None or any(repr(value) == repr(choice) for choice in field.choices)
         values = [None, *field.choices, *[value] * (not is_listed)]
         words = [f"Default ({field.default})" if field.default else "Default", *map(field.text, values[1:])]
-        choice = ui.select(dict(enumerate(words)), value=list(map(repr, values)).index(repr(value)))
+        choice = ui.select(
+            {place: each.replace("_", " ") for place, each in enumerate(words)},
+            value=list(map(repr, values)).index(repr(value)),
+        )
         return choice.on_value_change(lambda event: self._set(field, values[event.value])).props("options-dense")
 
     def _losses(self, field: Field, value: Any) -> ui.element:
@@ -139,11 +148,11 @@ class Form:
 
 
 def _help(field: Field) -> str:
+    """What the manual says that it means, and how it is written here."""
     if field.key == "outage.lose":
         return f"Choose one or more. By default it is the {field.default}."
-    meaning = "" if "range" in field.forms and "range" in field.help else field.help.rstrip(".")
-    meaning = re.sub(r",? in any of the forms below", "", meaning)
-    meaning = meaning and f"{'Y' + meaning[1:] if meaning.startswith('yes') else meaning}."
-    is_list = "list" in field.forms and "text" not in field.forms
-    how = RANGE_HELP if "range" in field.forms else EXAMPLES.get(field.key, LIST_HELP * is_list)
-    return f"{meaning} {how}".strip()
+    meaning = field.help and f"{'Y' + field.help[1:] if field.help.startswith('yes') else field.help}".rstrip(".") + "."
+    how = LIST_HELP * ("list" in field.forms and "text" not in field.forms)
+    if "range" in field.forms:
+        how = f"Write a range as {'0 to 100' if re.search('_k(w|wh|g)$', field.name) else '0.2 to 0.6'}."
+    return f"{meaning} {EXAMPLES.get(field.key, how)}".strip()

@@ -1,19 +1,20 @@
 """The two places for a site's weather and load."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from nicegui import ui
 
-from jaxgrid.app.widgets.basics import box, button, notice, text, waiting
+from jaxgrid.app.widgets.basics import box, button, notice, tagged, text, waiting
 from jaxgrid.app.widgets.page import Page
 from jaxgrid.app.widgets.upload import file_target
 from jaxgrid.app.work import opening
 from jaxgrid.app.work.files import Upload, stored
 from jaxgrid.app.work.jobs import READING, explained
 
+NOTICE_MS = 9000
 ABOUT = {
     "weather": ("wb_sunny", "A year of sun and wind, as EPW, TMY3, PVGIS, NASA POWER or a table."),
     "load": ("bolt", "A year of demand, such as a meter's export, as CSV or a spreadsheet."),
@@ -21,57 +22,66 @@ ABOUT = {
 
 
 def source_zones(page: Page, on_taken: Callable[[], None]) -> None:
-    with box("halves"):
-        zones = box("stack"), box("stack")
-    messages, body = box("stack hide-empty"), ui.context.client.content
+    with box("halves sources"):
+        for table in opening.SOURCES:
+            SourceZone(page, table, on_taken)
 
-    def draw() -> None:
-        for zone, table in zip(zones, opening.SOURCES, strict=True):
-            with zone.clear():
-                _zone(page, table, partial(take, table))
 
-    def use(table: str, path: Path, fed: list[str]) -> None:
-        page.project.draft.gain(fed)
-        if stale := page.project.draft.use_source(table, path):
-            ui.notify(f"These keys described the earlier {table}, and were cleared: {', '.join(stale)}.", timeout=9000)
+class SourceZone:
+    """Each stands alone, since the second file is often dropped while the first is being read."""
 
-    def insist(table: str, path: Path, fed: list[str]) -> None:
-        use(table, path, fed)
-        page.go("data")
+    def __init__(self, page: Page, table: str, on_taken: Callable[[], None]) -> None:
+        self._page, self._table, self._on_taken = page, table, on_taken
+        self._body = ui.context.client.content
+        with box():
+            self._zone, self._messages = box(), box("stack hide-empty")
+        self._draw()
 
-    async def take(table: str, uploads: list[Upload]) -> None:
-        with messages.clear():
+    def _draw(self) -> None:
+        draft, table = self._page.project.draft, self._table
+        (icon, about), name = ABOUT[table], draft.get(f"{table}.file")
+        is_given = isinstance(name, str) and name in draft.files
+        with self._zone.clear(), tagged(box(f"zone {'filled' * is_given}"), "zone", table):
+            ui.icon("check_circle" if is_given else icon)
+            text("h3", table.capitalize())
+            text("p", name if is_given else about, "" if is_given else "muted")
+            text("p", f"Drop {'another' if is_given else 'a'} file here, or choose one", "link")
+            file_target(f"Choose a {table} file", self._take)
+
+    async def _take(self, uploads: list[Upload]) -> None:
+        project = self._page.project
+        with self._messages.clear():
             waiting("Reading the file")
         try:
-            path = await asyncio.to_thread(stored, page.project.folder, *uploads[0])
-            work = READING.submit(opening.try_source, page.project.draft.copy(), table, path)
-            (fault, fed), may_insist = await asyncio.wrap_future(work), True
+            path = await asyncio.to_thread(stored, project.folder, *uploads[0])
+            work = READING.submit(opening.try_source, project.draft.copy(), self._table, path)
+            fault, fed = await asyncio.wrap_future(work)
         except Exception as error:
-            fault, may_insist = explained(error), False
-        if not fault:
-            with body:  # the user may have gone to another step meanwhile
-                use(table, path, fed)
-        if messages.is_deleted:
-            return
-        with messages.clear():
-            if fault:
-                with notice(f"The {table} was not changed. {fault}", "error"):
-                    if may_insist:
-                        button("Keep the file, and say how to read it", partial(insist, table, path, fed))
-            else:
-                draw()
-                on_taken()
+            return self._refuse(explained(error))
+        if fault:
+            return self._refuse(fault, partial(self._insist, path, fed))
+        with self._body:  # the user may have gone to another step meanwhile
+            self._use(path, fed)
+            if not self._zone.is_deleted:
+                self._messages.clear()
+                self._draw()
+                self._on_taken()
 
-    draw()
+    def _refuse(self, fault: str, insist: Callable[[], None] | None = None) -> None:
+        words = f"The {self._table} was not changed. {fault}"
+        if self._zone.is_deleted:
+            with self._body:
+                return ui.notify(words, type="negative", timeout=NOTICE_MS)
+        with self._messages.clear(), notice(words, "error"):
+            if insist:
+                button("Keep the file, and say how to read it", insist)
 
+    def _insist(self, path: Path, fed: list[str]) -> None:
+        self._use(path, fed)
+        self._page.go("data")
 
-def _zone(page: Page, table: str, take: Callable[[list[Upload]], Awaitable[None]]) -> None:
-    icon, about = ABOUT[table]
-    name = page.project.draft.get(f"{table}.file")
-    is_given = isinstance(name, str) and name in page.project.draft.files
-    with box(f"zone {'filled' * is_given}").props(f"data-zone={table}"):
-        ui.icon("check_circle" if is_given else icon)
-        text("h3", table.capitalize())
-        text("p", name if is_given else about, "" if is_given else "muted")
-        text("p", f"Drop {'another' if is_given else 'a'} file here, or choose one", "link")
-        file_target(f"Choose a {table} file", take)
+    def _use(self, path: Path, fed: list[str]) -> None:
+        draft = self._page.project.draft
+        draft.gain(fed)
+        if stale := ", ".join(draft.use_source(self._table, path)):
+            ui.notify(f"These keys described the earlier {self._table}, and were cleared: {stale}.", timeout=NOTICE_MS)

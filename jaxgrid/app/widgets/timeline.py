@@ -88,7 +88,9 @@ def _caption(points: Points) -> str:
 def _data(traces: list[Trace], points: Points) -> Options:
     columns = [(START_MS + points.hours * HOUR_MS).round().astype(int).tolist()]
     for trace, values in zip(traces, points.values, strict=True):
-        is_idle = (trace.style not in ("stack", "line") and points.is_exact) or (trace.style != "line" and not values.any())
+        is_idle = (trace.style not in ("stack", "line") and points.is_exact) or (
+            trace.style != "line" and not values.any()
+        )
         columns.append([None] * len(values) if is_idle else rounded(values))
     return {"dataset": {"source": {f"c{place}": column for place, column in enumerate(columns)}}}
 

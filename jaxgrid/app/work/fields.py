@@ -26,7 +26,7 @@ FEW_FIELDS = 6  # a table shows this many before the rest are asked for
 @dataclass(frozen=True)
 class Field:
     key: str
-    forms: frozenset[str]  # of "number", "text", "range", "list", "table" and "file"
+    forms: frozenset[str]  # of "number", "text", "range", "list" and "table", and the keys within it that name a file
     choices: tuple[Any, ...]  # values that it takes beside those forms
     default: str
     help: str
@@ -34,6 +34,12 @@ class Field:
     @property
     def name(self) -> str:
         return self.key.rpartition(".")[2]
+
+    @property
+    def file_keys(self) -> list[str]:
+        """Its own key if that names a file, and any within its value that do."""
+        inner = sorted(f"{self.key}.{form}" for form in self.forms if is_file_key(form.rpartition(".")[2]))
+        return [self.key] if is_file_key(self.name) else inner
 
     def text(self, value: Any) -> str:
         """What `value` reads back as the same value."""
@@ -106,9 +112,9 @@ def is_optional(table: str) -> bool:
 
 @cache
 def _field(key: str) -> Field:
-    info, name = all_keys()[listed_key(key)], key.rpartition(".")[2]
+    info = all_keys()[listed_key(key)]
     parts = list(_parts(info.annotation))
-    forms = {part for part in parts if isinstance(part, str)} | ({"file"} if is_file_key(name) else set())
+    forms = {part for part in parts if isinstance(part, str)}
     choices = tuple(choice for part in parts if isinstance(part, tuple) for choice in part)
     default, meaning = manual.entry(key)
     if not default and isinstance(info.default, int | float | str):
@@ -133,7 +139,10 @@ def _parts(annotation: Any) -> Iterator[str | tuple[Any, ...]]:
         for each in inner[:1] if origin is Annotated else inner:
             yield from _parts(each)
     elif isinstance(annotation, type) and issubclass(annotation, Table):
-        yield from ["table", *["file"] * ("file" in annotation.model_fields)]
+        yield "table"
+        for name, info in annotation.model_fields.items():
+            within = [f"{name}.{part}" for part in _parts(info.annotation) if part == "file"]
+            yield from [name] if is_file_key(name) else within
     elif annotation is not type(None):
         yield "number" if annotation in (int, float) else "text"
 

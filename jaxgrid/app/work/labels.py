@@ -2,22 +2,17 @@
 
 import re
 
+from jaxgrid.report.text.keys import SPELLINGS
 from jaxgrid.vocabulary.components import FIXTURES, KINDS
 
 MONEY = "money"  # stands for the scenario's currency
 UNIT_WORDS = {"kw": "kW", "kwh": "kWh", "kg": "kg", "m": "m", "c": "°C", "m2": "m²", "s": "s"}
 UNIT_WORDS |= {word: word for word in ("year", "month", "day", "hour", "litre", "tonne")}
 COUNTED = {"years", "days", "hours", "minutes", "cycles", "litres"}
-WORDS = {
+WORDS = SPELLINGS | {
     "capital": "purchase price",
-    "om": "upkeep",
-    "soc": "state of charge",
     "lpsp": "unmet load",
-    "co2": "CO₂",
-    "pv": "PV",
     "ghi": "irradiation",
-    "min": "lowest",
-    "max": "highest",
     "timezone": "time zone",
     "derate": "share left after losses",
     "existing": "already owned",
@@ -47,6 +42,9 @@ IRREGULAR = {
     "real_years": ("Use real years", ""),
     "min_share_of_years": ("Lowest share of good years", "fraction"),
     "outage_mean_hours": ("Mean length of an outage", "hours"),
+    "min_run_hours": ("Shortest run", "hours"),
+    "loan_years": ("Length of the loan", "years"),
+    "tank_litres": ("Fuel in the tank", "litres"),
     "lifetime": ("Size for the whole life", ""),
     "hours": ("Longest outage", "hours"),
 }

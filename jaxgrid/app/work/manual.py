@@ -10,8 +10,6 @@ from jaxgrid.vocabulary.components import SIZES
 
 PAGES = EXAMPLES.parent / "docs"
 ROW = re.compile(r"^\| `(\w+\.\w+|name)` \| ([^|]+) \| ([^|]+) \|$", re.MULTILINE)
-AS_ANOTHER = re.compile(r"(?:As|The same as) `(\w+\.\w+)`\.?$")
-AS_FOR_PV = re.compile(r"As (for PV|above)\b")
 
 
 class Entry(NamedTuple):
@@ -25,20 +23,13 @@ def entry(key: str) -> Entry:
     name, rows = key.rpartition(".")[2], _rows()
     general = "base_case.SIZE" if name in SIZES else f"COMPONENT.{name}"
     default, meaning = rows.get(key) or rows.get(key.partition(".")[2]) or rows.get(general) or ("", "")
-    # Beside a field, the row that this one points to is out of sight.
-    other = found[1] if (found := AS_ANOTHER.match(meaning)) else f"pv.{name}" if AS_FOR_PV.match(meaning) else ""
-    if other in rows and other != key:
-        meaning = entry(other).meaning
     return Entry(_plain(default), _plain(meaning))
 
 
 @cache
 def _rows() -> dict[str, Entry]:
     text = "\n".join(page.read_text(encoding="utf-8") for page in sorted(PAGES.rglob("*.md")))
-    rows, before = {}, ""
-    for key, default, meaning in ROW.findall(text):
-        rows[key] = Entry(default, before := before if meaning.rstrip(".") == "Likewise" else meaning)
-    return rows
+    return {key: Entry(default, meaning) for key, default, meaning in ROW.findall(text)}
 
 
 def _plain(markdown: str) -> str:
