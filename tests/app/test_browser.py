@@ -160,13 +160,14 @@ def begin(page):
 
 def cancel_and_size(page):
     go(page, "size")
-    for name in ("Thorough", "Find the best design", "Cancel"):
-        press(page, name)
-    expect(page.get_by_text("The search was cancelled")).to_be_visible()
-    for name in ("Quick", "Find the best design"):
+    for name in ("Thorough", "Find the best design"):
         press(page, name)
     expect(page.get_by_role("status")).to_contain_text("The search has run for")
     page.reload()  # the search goes on
+    press(page, "Cancel")
+    expect(page.get_by_text("The search was cancelled")).to_be_visible()
+    for name in ("Quick", "Find the best design"):
+        press(page, name)
     expect(page.locator(".architecture")).to_have_count(6)
     expect(page.locator(".architecture").first).to_contain_text("best")
 

@@ -33,7 +33,8 @@ class CostMapChart:
             self._up = ui.select(names, label="Up", value=up).props("outlined dense options-dense")
         for one, other in ((self._across, self._up), (self._up, self._across)):
             one.classes("axis-choice").on_value_change(partial(self._axis_chosen, other))
-        self._chart = ui.echart(BASE).classes("cost-map").on("chart:click", self._clicked, ["value", "seriesType"])
+        with box("map-frame") as self._frame:
+            self._chart = ui.echart(BASE).classes("cost-map").on("chart:click", self._clicked, ["value", "seriesType"])
         with box("legend"):
             for key, words in (
                 ("here", "The sliders"),
@@ -54,11 +55,13 @@ class CostMapChart:
 
     def _prepare(self) -> Callable[[], tuple[Trial, Lever, Lever, CostMap]]:
         trial, across, up = self._current(), self._levers[self._across.value], self._levers[self._up.value]
+        self._frame.classes("outdated")
         return lambda: (trial, across, up, trial.cost_map(across, up))
 
     def _show(self, answer: tuple[Trial, Lever, Lever, CostMap]) -> None:
         trial, across, up, found = answer
         self._drawn = across, up, found
+        self._frame.classes(remove="outdated")
         self._chart.run_chart_method("setOption", _options(trial, across, up, found), {"notMerge": True})
         count, broken = found.cost.size, int((~found.is_feasible).sum())
         self._caption.set_text(

@@ -70,7 +70,11 @@ class Form:
         if "." in outer and not outer.startswith("generators."):
             label = f"{table_title(outer.partition('.')[2])}: {label.lower()}"
         value = draft.get(field.key)
-        is_long = len(field.text(value)) > 40 or (field.forms >= {"list"} and field.name.startswith(("daily", "month")))
+        is_long = (
+            len(field.text(value)) > 40
+            or field.forms == {"table"}
+            or (field.forms >= {"list"} and field.name.startswith(("daily", "month")))
+        )
         with tagged(box(f"field {'wide' * is_long}"), "key", field.key) as whole:
             with box("field-head"):
                 text("span", label)
@@ -149,6 +153,8 @@ class Form:
 
 def _help(field: Field) -> str:
     """What the manual says that it means, and how it is written here."""
+    if field.name == "file":  # the manual speaks of a path
+        return "Upload it with the button."
     if field.key == "outage.lose":
         return f"Choose one or more. By default it is the {field.default}."
     meaning = field.help and f"{'Y' + field.help[1:] if field.help.startswith('yes') else field.help}".rstrip(".") + "."

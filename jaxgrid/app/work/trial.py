@@ -15,6 +15,7 @@ from jaxgrid.app.work.draft import Draft
 from jaxgrid.app.work.fields import is_optional
 from jaxgrid.app.work.labels import label_and_unit
 from jaxgrid.errors import InputError
+from jaxgrid.model.measure import years_of_work
 from jaxgrid.studies.search.optimum import Progress
 from jaxgrid.studies.size.architectures import mixes_of
 from jaxgrid.vocabulary.components import FIXTURES, FURTHER_GENERATORS, KINDS, SIZES
@@ -22,7 +23,8 @@ from jaxgrid.vocabulary.design import Design, value_of
 
 STRESS_TABLES = ("outage", "uncertainty", "ageing")
 SLIDER_STEPS = 200
-MAP_CELLS = 33  # at most, along each side
+MAP_CELLS, COARSE_CELLS = 33, 11  # at most, along each side
+DEAR_YEARS = 50  # where one design is more work than this, the map is coarse
 NEUTRAL = "#0B6B63"
 
 
@@ -166,12 +168,14 @@ class Trial:
 
     def cost_map(self, across: Lever, up: Lever) -> CostMap:
         """The annual cost over two sizes, with all else as it stands."""
-        axes = _ticks(across, self.position(across)), _ticks(up, self.position(up))
+        scenario = self.scenario()
+        cells = COARSE_CELLS if years_of_work(scenario.system) > DEAR_YEARS else MAP_CELLS
+        axes = _ticks(across, self.position(across), cells), _ticks(up, self.position(up), cells)
         design, grids = self.design, np.meshgrid(*axes, indexing="ij")
         for lever, grid in zip((across, up), grids, strict=True):  # every map is as large a batch, and compiles once
-            design = resized(design, lever.name, np.resize(grid, MAP_CELLS**2))
+            design = resized(design, lever.name, np.resize(grid, cells**2))
         with jax.enable_x64(True):  # the best design lies on a limit, where float32 could judge it otherwise
-            metrics = jaxgrid.evaluate(self.scenario(), design)
+            metrics = jaxgrid.evaluate(scenario, design)
         cost, violation = (np.resize(each, grids[0].shape) for each in (metrics.asc, metrics.violation))
         return CostMap(*axes, cost, violation == 0)
 
@@ -184,11 +188,11 @@ def resized(design: Design, size_name: str, size: Any) -> Design:
     return replace(design, **{size_name: size})
 
 
-def _ticks(lever: Lever, position: float) -> np.ndarray:
+def _ticks(lever: Lever, position: float, most: int) -> np.ndarray:
     """Sizes spread evenly over the slider's range, but for the one nearest its position, which is moved there."""
     steps = math.floor((lever.high - lever.low) / lever.step + 1e-9)
     strides = (digit * 10**power for power in itertools.count() for digit in (1, 2, 5))
-    stride = next(stride for stride in strides if steps // stride < MAP_CELLS)
+    stride = next(stride for stride in strides if steps // stride < most)
     ticks = np.round(lever.low + lever.step * np.arange(0, steps + 1, stride, dtype=float), 9)
     ticks[np.abs(ticks - position).argmin()] = position
     return ticks
