@@ -145,8 +145,9 @@ def begin(page):
     go(page, "settings")
     entry(page, "name").fill(HTML)
     go(page, "start")
-    choose(page, "load", "<b>notes.csv", b"a,b\n<img src=x>,d\n")
-    expect(page.get_by_role("alert")).to_contain_text("_b_notes.csv: it holds no column of numbers")
+    for cell in ("first", "<img src=x>"):  # a file that has been edited is often given again under its name
+        choose(page, "load", "<b>notes.csv", f"a,b\n{cell},d\n".encode())
+        expect(page.get_by_role("alert")).to_contain_text(re.compile(f"_b_notes.csv: it holds no column.*{cell}"))
     choose(page, "weather", "weather.csv", WEATHER.read_bytes())
     page.wait_for_selector("[data-zone=weather].filled")
     drop(page, "load", "meter.csv", meter())

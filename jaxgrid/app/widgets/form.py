@@ -99,7 +99,8 @@ class Form:
             if key == f"{field.key}.file" and draft.get(key) is None:  # it takes the place of prices that were typed
                 draft.set(field.key, None)
             draft.set(key, name)
-            entry.set_value(field.text(draft.get(field.key)))
+            if not entry.is_deleted:
+                entry.set_value(field.text(draft.get(field.key)))
             self.check()  # a mended file has the name that the field already holds
 
         is_one = len(field.file_keys) == 1

@@ -47,10 +47,10 @@ class Latest(Generic[Answer]):
 
     async def _run(self) -> None:
         try:
-            while self._is_due and not self._home.is_deleted:
+            while self._is_due:
                 self._is_due = False
                 await asyncio.sleep(self._quiet_s)
-                if not (self._is_due and self._quiet_s):
+                if not (self._home.is_deleted or (self._is_due and self._quiet_s)):
                     await self._run_once()
         finally:
             self._is_running = False

@@ -17,9 +17,7 @@ def file_target(title: str, take: Callable[[list[Upload]], Awaitable[None]], *, 
     """It covers the element that it is put in. `title` is the app's own words, since it goes into a template."""
 
     async def uploaded(event: events.MultiUploadEventArguments) -> None:
-        uploads = [(file.name, await file.read()) for file in event.files]
-        target.reset()
-        await take(uploads)
+        await take([(file.name, await file.read()) for file in event.files])
 
     def refused() -> None:
         most = f"{'files' if is_multiple else 'one file'} of at most {MOST_BYTES // 10**6} MB"
@@ -30,5 +28,6 @@ def file_target(title: str, take: Callable[[list[Upload]], Awaitable[None]], *, 
         multiple=is_multiple, max_total_size=MOST_BYTES, auto_upload=True, on_multi_upload=uploaded, on_rejected=refused
     )
     target.classes("file-target").on("failed", refused, args=[])
+    target.on("uploaded", target.reset, args=[])  # any sooner, and the browser would take it for a failure
     target.add_slot("header", TRIGGER.format(title=title))
     target.add_slot("list", "<span />")
