@@ -7,7 +7,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import jaxgrid
 from jaxgrid.engine.devices import call_once
-from jaxgrid.engine.programme import Move, Store, cheapest_moves
+from jaxgrid.engine.programme import Moves, Store, cheapest_moves
 from jaxgrid.model.measure import measure
 from jaxgrid.model.system import Series
 from jaxgrid.studies.designs import single_design
@@ -116,7 +116,7 @@ def test_the_programme_finds_the_cheapest_of_all_sequences_of_moves():
         shifts = rng.integers(-5, 6, (3, steps)) / (levels - 1)  # whole levels, so that nothing is interpolated
         costs, extra = rng.random((2, 3, steps))
         sequences = np.indices([3] * steps).reshape(steps, -1).T
-        chosen = solve([Move(*move) for move in zip(shifts, costs, costs + 3 * extra * (shifts != 0), strict=True)])
+        chosen = solve(Moves(shifts, costs, costs + 3 * extra * (shifts != 0)))
         held, paid = 0.5, 0
         for step, move in enumerate(np.vstack([chosen, sequences]).T):
             shift = shifts[move, step]

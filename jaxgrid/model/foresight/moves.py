@@ -10,7 +10,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxgrid.engine.arithmetic import clipped, larger, smaller, total
-from jaxgrid.engine.programme import Move, Store, cheapest_moves
+from jaxgrid.engine.programme import Moves, Store, cheapest_moves
 from jaxgrid.engine.stages import fused
 from jaxgrid.model.components.generator import TINY_KW, Generator
 from jaxgrid.model.conditions import Conditions, Orders
@@ -52,10 +52,10 @@ def cheapest_orders(system: System, design: Design, year: Conditions, prices: To
         after, gains = gains_of_step((plant, None), state, now)
         return (after["battery"] - state["battery"] * bank.kept_share) * (1 / usable_kwh), _priced(prices, gains)
 
-    def move(orders: Orders, now: Conditions) -> Move:
+    def move(orders: Orders, now: Conditions) -> Moves:
         (rise, when_empty), (fall, when_full) = (outcome(each, now._replace(orders=orders)) for each in (empty, full))
         charging, discharging = (rise, when_empty, when_full), (fall, when_full, when_empty)
-        return Move(*fused([jnp.where(rise > -fall, *pair) for pair in zip(charging, discharging, strict=True)]))
+        return Moves(*fused([jnp.where(rise > -fall, *pair) for pair in zip(charging, discharging, strict=True)]))
 
     generators = [(each, size_kw) for each, size_kw in installed(system, design) if isinstance(each, Generator)]
     listed = jax.vmap(lambda now: _tried(plant, empty, full, now, prices, generators, grain))(year)
@@ -66,10 +66,8 @@ def cheapest_orders(system: System, design: Design, year: Conditions, prices: To
         kept_share=bank.kept_share,
         drained=(1 - bank.kept_share) * bank.floor_kwh / usable_kwh,
     )
-    chosen = cheapest_moves(
-        [Move(*row) for row in zip(*moves, strict=True)], store, grain.levels, warm_up_steps(system)
-    )
-    return jax.tree.map(lambda series: lax.select_n(chosen, *series), tried)
+    chosen = cheapest_moves(moves, store, grain.levels, warm_up_steps(system))
+    return jax.tree.map(lambda series: jnp.take_along_axis(series, chosen[None], 0, mode="clip")[0], tried)
 
 
 def _priced(prices: Totals, gains: Totals) -> Array:

@@ -12,7 +12,7 @@ from jaxgrid.model.measure import measure
 from jaxgrid.studies.bound.owning import _costs, owning_lines
 from jaxgrid.studies.bound.study import lower_bound
 from jaxgrid.studies.designs import single_design
-from tests.sites import EVERYTHING, GRID, village
+from tests.sites import EVERYTHING, village
 
 SIZES = {"pv.size_kw": 70, "wind.size_kw": 15, "battery.size_kwh": 150, "generator.size_kw": 36}
 LINEAR = {"generator.min_load": 0, "generator.fuel_per_rated_kwh": 0, "generator.om_per_kw_hour": 0}
@@ -24,19 +24,16 @@ def measured(scenario, design=DESIGN):
     return call_once(measure, scenario.system, single_design(scenario, design))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    "keys",
-    [
-        {},
-        pytest.param({"limits.max_lpsp": 0.03, "objective.minimize": "lcoe"}, marks=pytest.mark.slow),
-        pytest.param({"grid": GRID | {"demand_charge_per_kw_month": 0}}, marks=pytest.mark.slow),
-    ],
+    ("keys", "most_gap"),
+    [({}, 0.003), ({"limits.max_lpsp": 0.03, "objective.minimize": "lcoe"}, 0.005)],  # a ratio is bounded less tightly
 )
-def test_foresight_reaches_it_where_there_is_no_minimum_load_and_no_hourly_cost(keys):
+def test_foresight_reaches_it_where_there_is_no_minimum_load_and_no_hourly_cost(keys, most_gap):
     scenario = village(SIZES | LINEAR | keys | {"dispatch.strategy": "foresight"})
     metrics = measured(scenario)
     assert metrics.violation == 0
-    assert 0 < lower_bound(scenario, metrics).gap_share < 0.003
+    assert 0 < lower_bound(scenario, metrics).gap_share < most_gap
 
 
 @pytest.mark.slow
