@@ -24,6 +24,10 @@ def json_ready(value: object) -> Any:
     """The same in strict JSON types. NaN becomes null, and infinity the text "inf"."""
     if type(value) is float and math.isfinite(value):  # first, since a sweep has millions
         return value + 0.0
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if type(value) is np.float64:
+        return json_ready(float(value))
     if is_dataclass(value):
         to_dict = getattr(value, "to_dict", None)
         value = to_dict() if to_dict else {field.name: getattr(value, field.name) for field in fields(value)}

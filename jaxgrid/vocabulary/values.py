@@ -1,7 +1,6 @@
 """What designs and metrics have in common: each field is a number, or an array with an entry for each design."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from typing_extensions import TypeVar
@@ -15,7 +14,7 @@ Value = TypeVar("Value", default=Any, covariant=True)
 
 def given_fields(record: "DataclassInstance") -> dict[str, Any]:
     """A dataclass's fields by name, without those that are None."""
-    return {field.name: value for field in fields(record) if (value := getattr(record, field.name)) is not None}
+    return {name: value for name in record.__dataclass_fields__ if (value := getattr(record, name)) is not None}
 
 
 def short_repr(record: "DataclassInstance", digits: int) -> str:

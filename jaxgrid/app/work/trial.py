@@ -196,9 +196,6 @@ def _ticks(lever: Lever, position: float, most: int) -> np.ndarray:
     ticks = np.round(lever.low + lever.step * np.arange(0, steps + 1, stride, dtype=float), 9)
     ticks[np.abs(ticks - position).argmin()] = position
     return ticks
-    stride = max(math.ceil(steps / (MAP_CELLS - 1)), 1)
-    stride = stride if stride < 5 else 5 * math.ceil(stride / 5)  # for round numbers
-    return np.round(lever.low + lever.step * np.arange(0, steps + 1, stride), 9)
 
 
 def _round_step(high: float) -> float:

@@ -136,7 +136,8 @@ def _money(
     costs = ledger.cost_table(system, [lot.component.name for lot in bought], accounts)
     cash = ledger.cash_flow(system, accounts)
     cash["diesel_only"] = ledger.cash_flow(diesel[0], others[0].accounts)["total"]
-    cash["base_case"] = ledger.cash_flow(base[1], others[-1].accounts)["total"]
+    is_diesel = len(others) == 1
+    cash["base_case"] = cash["diesel_only"] if is_diesel else ledger.cash_flow(base[1], others[-1].accounts)["total"]
     finance, statement, warnings = financed(system, build_finance(scenario.settings), accounts)
     summary: Json = {
         "costs": {
