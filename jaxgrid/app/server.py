@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import tempfile
 from collections.abc import Callable
@@ -37,7 +38,10 @@ def serve(port: int | None, announce: Callable[[str], None]) -> None:
         config = uvicorn.Config(
             Guard(app, port), loop="asyncio", ws="wsproto", log_level="warning", timeout_graceful_shutdown=1
         )
-        Server(config).run([listener])
+        server = Server(config)
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:  # the terminal is closed
+            signal.signal(signal.SIGHUP, server.handle_exit)
+        server.run([listener])
 
 
 def listening(port: int | None) -> socket.socket:

@@ -9,6 +9,7 @@ import numpy as np
 
 from jaxgrid.engine.devices import call_once
 from jaxgrid.inputs.schema.components import TABLES
+from jaxgrid.inputs.schema.money import DOLLARS
 from jaxgrid.inputs.schema.settings import LOCAL_KEYS
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.conditions import Conditions, conditions
@@ -75,6 +76,11 @@ def defaults_to_replace(scenario: Scenario) -> dict[str, float]:
     """Of the keys that differ from site to site, those left at their default."""
     found = {}
     further = [f"{name}.capital_per_kw" for name in scenario.settings.generator_tables if name != "generator"]
+    if (scenario.settings.economics.currency or "").upper() not in DOLLARS:  # then no default price is even near
+        tables = scenario.settings.components.items()
+        further += [
+            f"{name}.{key}" for name, table in tables for key, value in table if key.startswith("om_") and value
+        ]
     for dotted in (*LOCAL_KEYS, *further):
         name, _, key = dotted.rpartition(".")
         table = scenario.settings.table(name)

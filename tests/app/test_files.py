@@ -110,6 +110,12 @@ def test_a_bad_file_changes_nothing_and_a_good_one_clears_the_old_source(folder)
     assert draft.get("load") == {"file": "meter.csv"}
 
 
+def test_the_file_that_a_scenario_waits_for_keeps_its_keys(folder):
+    draft = opened(folder, ("clinic.toml", b"load = {file = 'meter.csv', annual_kwh = 500000}\ngenerator = {}"))
+    assert draft.use_source("load", stored(folder, "meter.csv", meter())) == []
+    assert (draft.get("load.annual_kwh"), draft.missing_files()) == (500000, {})
+
+
 def test_two_files_of_one_name_stay_apart_through_a_download(folder):
     draft = opening.blank()
     draft.use_source("load", stored(folder, "data.csv", b"1"))

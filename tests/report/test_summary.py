@@ -8,7 +8,9 @@ import pytest
 import jaxgrid
 from jaxgrid.report.pages.diagram import MIDDLE, plant_diagram
 from jaxgrid.report.text.keys import key_heading, plain_warning
+from jaxgrid.scenario.describe import defaults_to_replace
 from tests.report.pages import STORED, before_annexes, copied, crowded, drawn, first_page, simulated, stored, words
+from tests.sites import village
 from tests.studies.batches import DESIGN, easy
 
 PEAK = "meter.csv: averaging hides a higher peak: 31 kW. Lower simulation.step_minutes to size for it."
@@ -23,7 +25,7 @@ def test_it_has_the_date_the_money_the_tariff_and_the_risks():
     result.scenario["settings"]["economics"]["currency"] = "EUR"
     page, finance, cash = first_page(result), result.finance, result.table("cash_flow")
     assert re.search(rf"Report of \d+ \w+ {date.today().year}\. Money is in EUR", page.text)
-    assert f"Tariff needed {finance.required_tariff:.3g} EUR" in page.text
+    assert 0 <= float(re.search(r"Tariff needed (\S+) EUR", page.text)[1]) - finance.required_tariff < 0.001
     assert page.row("Inverter") == ["48 kW", f"{48 * result.inputs.number('inverter.capital_per_kw'):,.0f}"]
     assert f"20% more adds {0.2 * result.metrics.afc:,.0f} EUR a year" in page.text
     assert f"{cash.replacement.max():,.0f} EUR in year {cash.year[cash.replacement.idxmax()]}" in page.text
@@ -133,3 +135,8 @@ def test_weeks_have_dates_and_the_cash_flow_has_every_year():
     assert [tick.get_text() for tick in ticks] == [f"{day} Jul" for day in range(15, 22)]
     years = [row[0] for row in words(stored("size")).rows if row and re.fullmatch(r"[\d–]+", row[0])]
     assert years == [str(year) for year in range(26)]
+
+
+def test_default_upkeep_counts_as_a_default_only_in_another_currency():
+    dollars, shillings = (defaults_to_replace(village({"economics.currency": name})) for name in ("USD", "KES"))
+    assert shillings.keys() - dollars.keys() >= {"pv.om_per_kw_year", "generator.om_per_kw_hour"}

@@ -48,6 +48,8 @@ def _results(page: Page, trial: Trial) -> None:
             about = "The design that the search found, with any ranked architectures."
             _item("Report of the search", about, partial(downloads.report, trial.sized.result, folder))
         if stressed:
+            if not stressed.is_of(trial, page.project.draft):
+                notice("The stress test's files are from before your last change. Run the test again.", "warning")
             about = f"The test of {design_words(stressed.result, stressed.result.design)}."
             _item("Stress report", about, partial(downloads.report, stressed.result, folder))
             about = "Each outage, each sampled year and each year of the project, as CSV files."

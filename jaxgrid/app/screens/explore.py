@@ -5,7 +5,7 @@ from functools import partial
 
 import jaxgrid
 from jaxgrid.app.screens.size import needs_a_design, stale_notice
-from jaxgrid.app.widgets.basics import box, button, card, heading, notice, onward, text, waiting
+from jaxgrid.app.widgets.basics import box, button, card, heading, notice, notices, onward, text, waiting
 from jaxgrid.app.widgets.cost_map import CostMapChart
 from jaxgrid.app.widgets.figures import Figures
 from jaxgrid.app.widgets.page import Latest, Page
@@ -38,7 +38,9 @@ class Explorer:
         self._rows: dict[Lever, LeverRow] = {}
         with box("explorer"):
             with card().classes("headline"):
-                self._figures = Figures(sized.result)
+                with box("stack") as self._figures_box:
+                    self._figures = Figures(sized.result)
+                self._figures_box.set_visibility(not trial.is_moved)  # until they are this design's
                 self._messages = box("stack hide-empty")
             with card().classes("levers"):
                 for title, levers in (("Sizes", sized.sizes), ("Prices", sized.prices)):
@@ -85,6 +87,12 @@ class Explorer:
         result, traces = answer
         self._settle()
         self._figures.show(result)
+        self._figures_box.set_visibility(True)
+        sized = self._trial.sized
+        with self._messages:
+            notices(
+                [sized.draft.plain(each) for each in result.warnings if each not in sized.result.warnings], "warning"
+            )
         if self._timeline:
             return self._timeline.show(traces)
         with self._year.clear():

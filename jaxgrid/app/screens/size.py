@@ -110,7 +110,11 @@ def _best(sized: Sized) -> None:
 
 def _defaults_sentence(result: jaxgrid.DesignResult) -> str:
     names = [key_term(key).name for key in result.inputs.defaults]
-    return f"These are still general defaults. Put in your own under Settings: {listed(names)}." if names else ""
+    return (
+        f"These are still general defaults, with prices in US dollars. Put in your own under Settings: {listed(names)}."
+        if names
+        else ""
+    )
 
 
 def _ranking(page: Page, sized: Sized) -> None:

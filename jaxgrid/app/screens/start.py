@@ -66,7 +66,8 @@ def _scenario_zone(page: Page) -> None:
             if draft:
                 return await _replace(page, draft, "start" if draft.missing_files() else "data")
             was_lacking = bool(project.draft.missing_files())
-            project.draft.files |= files
+            in_use = project.draft.files.keys() & project.draft.named_files().values()
+            project.draft.files |= {name: path for name, path in files.items() if name not in in_use}
             if was_lacking:
                 return page.go("start" if project.draft.missing_files() else "data")
             notice(

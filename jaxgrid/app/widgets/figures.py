@@ -32,7 +32,10 @@ class Figures:
     def __init__(self, first: jaxgrid.DesignResult) -> None:
         self._first, currency = _values(first), first.inputs.currency
         with box("figures"):
-            self._figures = [Figure(each.title, below=each.unit.format(currency).strip()) for each in HEADLINES]
+            self._figures = [Figure(each.title, below=each.unit.format(currency).strip()) for each in HEADLINES[:-1]]
+            self._figures.append(
+                Figure(HEADLINES[-1].title, below="in the worst year" if first.life else HEADLINES[-1].unit)
+            )
         with box("limits"):
             self._limits = {key: text("span", "", "limit") for key in first.limits}
         self.show(first)
@@ -41,7 +44,7 @@ class Figures:
         for headline, figure, value, first in zip(HEADLINES, self._figures, _values(result), self._first, strict=True):
             is_share = headline is HEADLINES[-1]
             figure.value.set_text(percent(value) if is_share else amount(value))
-            change = value / first - 1 if value is not None and first and not is_share else 0
+            change = (value - first) / abs(first) if value is not None and first and not is_share else 0
             figure.change.set_text(f"{change:+.{2 if abs(change) < 0.001 else 1}%}" * (abs(change) > SAME_SHARE))
         for key, check in result.limits.items():
             words = f"{LIMIT_NAMES[key]} {reached(key, check)}, limit {bound(key, check.limit)}"

@@ -4,6 +4,7 @@ import asyncio
 import re
 from collections.abc import Callable, Collection
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from nicegui import ui
@@ -11,7 +12,7 @@ from nicegui import ui
 from jaxgrid.app.widgets.basics import box, tagged, text
 from jaxgrid.app.widgets.page import Latest, Page
 from jaxgrid.app.widgets.upload import file_target
-from jaxgrid.app.work import checking
+from jaxgrid.app.work import checking, opening
 from jaxgrid.app.work.checking import Fault
 from jaxgrid.app.work.fields import Field, fields_of, main_keys, table_names
 from jaxgrid.app.work.files import Upload, stored
@@ -21,6 +22,7 @@ from jaxgrid.inputs.schema import customers
 from jaxgrid.vocabulary.components import FURTHER_GENERATORS, LOSSES
 
 TYPING_PAUSE_S = 0.3
+MONTHLY_SOURCES = {"weather.monthly_ghi_kwh_m2_day": "pv", "weather.monthly_wind_m_s": "wind"}
 LIST_HELP = "Put commas or spaces between several values."
 EXAMPLES = {
     "load.customers": f"For example: tier_2 = 120, shop = 6. The kinds are {', '.join(customers.KINDS)}.",
@@ -36,7 +38,7 @@ class Form:
     """`on_checked` is given the draft's faults after each pause in the typing."""
 
     def __init__(self, page: Page, on_checked: Callable[[list[Fault]], None]) -> None:
-        self._project, self._on_checked = page.project, on_checked
+        self._project, self._go, self._on_checked = page.project, page.go, on_checked
         self._errors: dict[str, tuple[ui.element, Any]] = {}  # by key, its field and the place for its message
         self._folded: dict[str, ui.expansion] = {}  # by key, what it is hidden in
         self.check = Latest(
@@ -95,9 +97,15 @@ class Form:
         entry.props(f"spellcheck=false autocomplete=off {'autogrow' * is_long}")
 
         async def attach(key: str, uploads: list[Upload]) -> None:
-            name = draft.add_file(await asyncio.to_thread(stored, self._project.folder, *uploads[0]), key)
-            if key == f"{field.key}.file" and draft.get(key) is None:  # it takes the place of prices that were typed
-                draft.set(field.key, None)
+            typed = draft.get(field.key)
+            if isinstance(typed, list) or (key == f"{field.key}.file" and typed is not None and draft.get(key) is None):
+                return ui.notify(
+                    "This field holds values that you typed. Empty it, then upload the file.", type="warning"
+                )
+            path = await asyncio.to_thread(stored, self._project.folder, *uploads[0])
+            if key in ("weather.file", "load.file"):
+                return await self._take_source(key.removesuffix(".file"), path)
+            name = draft.add_file(path, key)
             draft.set(key, name)
             if not entry.is_deleted:
                 entry.set_value(field.text(draft.get(field.key)))
@@ -112,6 +120,19 @@ class Form:
                     text("p", title)
                     file_target(f"Upload a file {title}".strip(), partial(attach, key))
         return entry
+
+    async def _take_source(self, table: str, path: Path) -> None:
+        """As in the first step. It may add components and clear keys, so the page is drawn again."""
+        draft = self._project.draft
+        fault, fed = await asyncio.wrap_future(READING.submit(opening.try_source, draft.copy(), table, path))
+        if fault:
+            return ui.notify(f"The {table} was not changed. {fault}", type="negative", close_button=True, timeout=0)
+        draft.gain(fed)
+        if stale := ", ".join(draft.use_source(table, path)):
+            ui.notify(
+                f"These keys described the earlier {table}, and were cleared: {stale}.", close_button=True, timeout=0
+            )
+        self._go(self._project.step)
 
     def _choice(self, field: Field, value: Any) -> ui.element:
         """By place, since 1 and true are equal in Python. A value that is not a choice is listed, to be seen."""
@@ -139,6 +160,8 @@ class Form:
 
     def _set(self, field: Field, value: Any) -> None:
         self._project.draft.set(field.key, value)
+        if value is not None and field.key in MONTHLY_SOURCES:
+            self._project.draft.gain([MONTHLY_SOURCES[field.key]])
         self.check()
 
     def _show(self, faults: list[Fault]) -> None:

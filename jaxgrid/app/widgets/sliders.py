@@ -1,5 +1,6 @@
 """A slider with a box for typing the exact value."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -46,10 +47,15 @@ class LeverRow:
             self._on_move(self._lever, self._value)
 
     def _entered(self) -> None:
-        """A number outside the slider's range goes to its end, and anything else is undone."""
+        """Anything but a number in the slider's range is undone. To take the nearest would hide a 6 typed for 0.06."""
         if self._typed.value != _written(self._value):
+            value, low, high = math.nan, self._lever.low, self._lever.high
             with suppress(ValueError):
-                self._slider.set_value(min(self._lever.high, max(self._lever.low, float(self._typed.value))))
+                value = float(self._typed.value)
+            if low <= value <= high:
+                self._slider.set_value(value)
+            else:
+                ui.notify(f"Write a number from {low:g} to {high:g}, with no comma or % sign.", type="warning")
             self.echo()
 
 

@@ -91,7 +91,8 @@ class Draft:
         """Take the weather or the load from a file. As with --load, the keys of the old source go, and are returned."""
         old = self.get(table) or {}
         has_source = "file" in old or any(isinstance(old[key], list | dict) for key in old if key != "column")
-        is_another = has_source and self.files.get(str(old.get("file"))) != path
+        is_awaited = old.get("file") == path.name and path.name not in self.files  # by a scenario that names it
+        is_another = has_source and not is_awaited and self.files.get(str(old.get("file"))) != path
         stale = [f"{table}.{key}" for key in old if is_another and key not in {*SCALE_KEYS, "file"}]
         stale += [f"site.{key}" for key in self.get("site") or () if is_another and table == "weather"]
         for key in stale:

@@ -18,6 +18,8 @@ def _real_rate(value: float) -> float:
 Rate = Annotated[Number, AfterValidator(_real_rate)]
 Years = Annotated[Count, Field(le=100)]
 
+DOLLARS = ("", "USD", "US$", "$")  # the currencies that the default prices suit
+
 
 class Economics(Table):
     method: Literal["cash_flow", "sinking_fund"] = "cash_flow"

@@ -86,7 +86,7 @@ def _tiles(result: DesignResult) -> Tiles:
         Tile("Annual cost", money(metrics.asc, currency), f"all costs, spread over {years}"),
     ]
     if (tariff := finance.needed_tariff(result)) is not None:
-        tiles.append(Tile("Tariff needed", money(tariff, currency), "for each kWh that is billed"))
+        tiles.append(Tile("Tariff needed", finance.tariff_money(tariff, currency), "for each kWh that is billed"))
     load = "in the worst year" if result.life else f"of {amount(details.load_kwh)} kWh a year"
     tiles.append(Tile("Load served", percent(1 - metrics.lpsp), load))
     if lcoe_of(metrics) is not None:

@@ -1,5 +1,7 @@
 """The funder's figures and the bill of materials, in words and rows."""
 
+import math
+
 from jaxgrid.report.text.designs import component_label, size_of
 from jaxgrid.report.text.grammar import capitalised, listed
 from jaxgrid.report.text.numbers import amount, lcoe_of, money, percent, whole
@@ -102,6 +104,12 @@ def needed_tariff(result: DesignResult) -> float | None:
     return result.finance.required_tariff if result.finance and lcoe is not None else lcoe
 
 
+def tariff_money(tariff: float, currency: str) -> str:
+    """Rounded up, since a tariff that is a little lower would not pay."""
+    step = min(10.0 ** (math.floor(math.log10(abs(tariff) or 1)) - 2), 1)
+    return money(math.ceil(tariff / step - 1e-9) * step, currency)
+
+
 def tariff_sentences(result: DesignResult) -> str:
     """The tariff that pays for the project, how it is funded, and what a planned tariff earns."""
     if (tariff := needed_tariff(result)) is None:
@@ -110,7 +118,8 @@ def tariff_sentences(result: DesignResult) -> str:
     rate = 100 * result.inputs.number("economics.interest_rate")
     funds = {"grant": finance.grant, "loan": finance.loan} if finance else {}
     given = listed([f"a {name} of {money(value, currency)}" for name, value in funds.items() if value])
-    text = f"a tariff of {money(tariff, currency)} a kWh pays all costs and earns {rate:zg}% a year above inflation."
+    shown = tariff_money(tariff, currency)
+    text = f"a tariff of {shown} a kWh pays all costs and earns {rate:zg}% a year above inflation."
     text = f"With {given}, {text}" if given else capitalised(text)
     if not finance or finance.tariff_per_kwh is None:
         return text

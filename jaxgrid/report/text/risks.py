@@ -1,5 +1,6 @@
 """What could make a design cost more or serve less. Every risk is read from the result, and none is simulated."""
 
+from jaxgrid.inputs.schema.money import DOLLARS
 from jaxgrid.report.text.designs import chosen_settings
 from jaxgrid.report.text.grammar import listed
 from jaxgrid.report.text.inputs import custom_notice
@@ -9,7 +10,6 @@ from jaxgrid.results import DesignResult, Inputs, Result
 
 NOTABLE_SHARE = 0.05  # of the annual cost; a smaller exposure is not worth a line
 PRICE_RISE = 0.2
-DOLLARS = ("", "USD", "US$", "$")
 MOST_DEFAULTS_NAMED = 3
 
 
@@ -31,7 +31,9 @@ def _defaults(inputs: Inputs) -> str:
     names = [key_term(key).name for key in defaults]
     which = f"the {listed(names)}" if len(names) <= MOST_DEFAULTS_NAMED else f"{len(names)} prices and rates"
     text = f"A general default, and not this site's own figure, was used for {which}."
-    if inputs.currency.upper() not in DOLLARS and any("price" in key or "capital" in key for key in defaults):
+    if inputs.currency.upper() not in DOLLARS and any(
+        word in key for key in defaults for word in ("price", "capital", ".om_")
+    ):
         text += f" Default prices are in US dollars, and were not converted to {inputs.currency}."
     return text
 
