@@ -100,7 +100,7 @@ def _forward(shifts: _Shifts, store: Store, to_go: Array, levels: int, warm_up: 
     def advance(held: Array, step: Array) -> tuple[Array, Array]:
         held = held * store.kept_share - store.drained
 
-        def try_move(move: Array, best: tuple[Array, ...]) -> tuple[Array, ...]:
+        def try_move(move: Array, best: Any) -> Any:
             shift, cost, slope = (_at(each.ravel(), move * steps + step) for each in shifts)
             after = clipped(held + shift, smaller(held, 0), top)
             level = clipped(held + shift, 0, top - TINY_LEVEL)
