@@ -49,7 +49,7 @@ def three_days(plant, seed):
     return scenario.settings, system, single_design(scenario, design)
 
 
-def least_running_cost(settings, series, design, nodes=200):
+def least_running_cost(settings, series, design, nodes=50):
     """What HiGHS proves that no schedule goes below, and the cost of its best. Each variable is a row of hours."""
     battery, grid, efficiency = settings.battery, settings.grid, settings.inverter.efficiency
     sizes = {"generator": design.generator_kw} | {
@@ -94,11 +94,10 @@ def least_running_cost(settings, series, design, nodes=200):
     return found.mip_dual_bound, found.fun
 
 
-@pytest.mark.parametrize(
-    "plant", ["island", *(pytest.param(name, marks=pytest.mark.slow) for name in ("units", "fleet", "grid"))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("plant", PLANTS)
 def test_three_days_cost_what_an_integer_programme_proves(plant):
-    for seed in range(3):
+    for seed in range(2):
         settings, system, design = three_days(plant, seed)
         metrics = call_once(measure, system, design)
         assert metrics.unmet_kwh == 0

@@ -12,6 +12,7 @@ from jaxgrid.scenario.parameters import with_parameters
 from jaxgrid.studies.sweep.factors import base_value
 from jaxgrid.vocabulary.components import KINDS
 from jaxgrid.vocabulary.design import GRID_SETTINGS
+from jaxgrid.vocabulary.strategies import LOOK_AHEAD_SETTINGS
 from tests.sites import FLEXIBLE, GRID, HYDROGEN, village
 
 DESIGN = Design(60.0, 20.0, 200.0, 45.0)
@@ -49,7 +50,11 @@ def test_every_number_of_the_model_lands_where_its_key_would_put_it():
     owned = {f"{name}.{key}": 2 for name in KINDS for key in ("existing", "age_years")}
     scenario, tried = village(ALL_ON | HYDROGEN | {"grid": GRID, "flexible_load": FLEXIBLE} | owned), 0
     for key in numeric_keys():
-        if key.startswith(REFUSED_TABLES) or key.split(".")[-1] in REFUSED or key.endswith("_column"):
+        if (
+            key.startswith(REFUSED_TABLES)
+            or key.split(".")[-1] in {*REFUSED, *LOOK_AHEAD_SETTINGS}
+            or key.endswith("_column")
+        ):
             with pytest.raises(InputError, match=key):
                 with_parameters(scenario.system, {key: 1.0})
             continue

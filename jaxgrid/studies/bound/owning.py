@@ -76,11 +76,17 @@ def _costs(system: System, rates: dict[str, Array]) -> dict[str, tuple[Array, Ar
 def _lines(rates: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Those of the costs' lower convex hull. Wear below the first rate costs the same as it."""
     costs = np.minimum.accumulate(costs[::-1])[::-1]
-    lower, intercepts, slopes, at = np.append(costs[0], costs[:-1]), [costs[0]], [0.0], 0
-    while (further := np.flatnonzero(rates > rates[at])).size and len(slopes) < MOST_LINES:
-        rises = (lower[further] - lower[at]) / (rates[further] - rates[at])
-        best = len(rises) - 1 - np.argmin(rises[::-1])
-        intercepts.append(lower[at] - rises[best] * rates[at])
-        slopes.append(rises[best])
-        at = further[best]
-    return np.array(intercepts), np.array(slopes)
+    hull = [(rates[0], costs[0])]
+    for rate, cost in zip(rates[1:], costs[:-1], strict=True):
+        while len(hull) > 1 and _slope(hull[-2], hull[-1]) >= _slope(hull[-2], (rate, cost)):
+            hull.pop()
+        hull += [(rate, cost)] * bool(rate > hull[-1][0])
+    # Of many sides, those under evenly spaced rates. Any few of them are below the cost too.
+    ends = np.searchsorted([rate for rate, _ in hull], np.geomspace(rates[0], rates[-1], MOST_LINES))
+    sides = [(hull[end - 1], _slope(hull[end - 1], hull[end])) for end in np.unique(ends) if 0 < end < len(hull)]
+    intercepts = [cost - slope * rate for (rate, cost), slope in sides]
+    return np.array([costs[0], *intercepts]), np.array([0.0, *(slope for _, slope in sides)])
+
+
+def _slope(first: tuple[float, float], second: tuple[float, float]) -> float:
+    return (second[1] - first[1]) / (second[0] - first[0])

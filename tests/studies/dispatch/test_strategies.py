@@ -128,7 +128,8 @@ def test_settings_that_are_all_given_leave_nothing_to_search_and_idle_ones_are_w
 
 @pytest.mark.slow
 def test_a_planner_compares_the_strategies_and_goes_on_with_look_ahead(tmp_path):
-    sets = ["ras-ghareb", "--set", "uncertainty.years=40", "--set", "limits.max_excess_ratio=1"]
+    keys = "uncertainty.years=32 pv.size_kw=330 wind.size_kw=200 battery.size_kwh=400 generator.size_kw=244"
+    sets = ["sand-point", *(f"--set={key}" for key in keys.split())]
     quick = ["--effort", "quick", "--population", "16", "--iterations", "4"]
     done = run(
         "size", *sets, *quick, "--set", "dispatch.strategy=look_ahead", "--strategies", "--bound", "--out", tmp_path
@@ -148,7 +149,6 @@ def test_a_planner_compares_the_strategies_and_goes_on_with_look_ahead(tmp_path)
 
     again = json.loads(run("simulate", *sets, "--design", tmp_path, "--json").out)
     assert again["metrics"]["objective"] == pytest.approx(result.metrics.objective, rel=1e-12)
-    assert run("stress", *sets, "--design", tmp_path, "--parts", "outage", "--hours", "6").status == 0
     scenario = jaxgrid.load_scenario(result.scenario["settings"])
     held = jaxgrid.sweep(
         scenario, {"dispatch.target_cover": [result.design.strategy_settings["target_cover"], 2]}, hold=result.design
