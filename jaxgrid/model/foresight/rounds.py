@@ -164,11 +164,16 @@ def _joined(judged: Any, best: Planned, cheaper: Planned) -> Planned:
     steps = len(best.orders.supply_kw)
 
     def until(join: Array) -> Orders:
-        return _either(jnp.arange(steps) < join * (steps // JOINS), cheaper.orders, best.orders)
+        return _either(jnp.arange(steps) < join, cheaper.orders, best.orders)
 
-    tried = jax.vmap(lambda join: judged(until(join))._replace(orders=None))(jnp.arange(JOINS))
-    join = jnp.argmin(jnp.where(tried.past.sum(1) > 0, jnp.inf, tried.objective))
-    found = jax.tree.map(lambda leaf: leaf[join], tried)._replace(orders=until(join))
+    def narrow(first: Array, stride: Array) -> tuple[Array, Planned]:
+        joins = first + stride * jnp.arange(JOINS, dtype=np.int32)
+        tried = jax.vmap(lambda join: judged(until(join))._replace(orders=None))(joins)
+        place = jnp.argmin(jnp.where(tried.past.sum(1) > 0, jnp.inf, tried.objective))
+        return joins[place], jax.tree.map(lambda leaf: leaf[place], tried)
+
+    join, passes = lax.scan(narrow, jnp.int32(0), jnp.array([steps // JOINS, steps // JOINS**2], np.int32))
+    found = jax.tree.map(lambda leaf: leaf[-1], passes)._replace(orders=until(join))
     return _either(_beats(found, best), found, best)
 
 

@@ -55,29 +55,12 @@ class LookAhead:
     settings: dict[str, Any]  # only those that can make a difference in the scenario
     sized: Sized | None = None  # once it is fitted to a plant with a battery and a generator
 
-    @property
-    def label(self) -> str:
-        return LOOK_AHEAD
-
-    @property
-    def always_covers(self) -> bool:
-        return True
+    label, always_covers, reads_clock = LOOK_AHEAD, True, False
+    kept_kwh = first_memory = None
 
     @property
     def reads_running(self) -> bool:
         return self.sized is not None and self.sized.run_on_kwh is not None
-
-    @property
-    def reads_clock(self) -> bool:
-        return False
-
-    @property
-    def kept_kwh(self) -> None:
-        return None
-
-    @property
-    def first_memory(self) -> None:
-        return None
 
     def set_by(self, design: Design) -> "LookAhead":
         """A design that was tuned for another scenario may have settings that have nothing to act on in this one."""

@@ -19,33 +19,13 @@ from jaxgrid.vocabulary.strategies import FORESIGHT
 class Schedule:
     """It is the generators' controller and the grid's rule at once."""
 
-    @property
-    def label(self) -> str:
-        return FORESIGHT
+    label = FORESIGHT
+    always_covers = reads_running = reads_clock = False
+    kept_kwh = first_memory = None
 
     @property
     def settings(self) -> dict[str, Array | None]:
         return {}
-
-    @property
-    def always_covers(self) -> bool:
-        return False
-
-    @property
-    def reads_running(self) -> bool:
-        return False
-
-    @property
-    def reads_clock(self) -> bool:
-        return False
-
-    @property
-    def kept_kwh(self) -> None:
-        return None
-
-    @property
-    def first_memory(self) -> None:
-        return None
 
     def set_by(self, design: Design) -> "Schedule":
         with_settings_of(design, self)

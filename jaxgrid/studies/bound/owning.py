@@ -78,9 +78,11 @@ def _lines(rates: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray
     costs = np.minimum.accumulate(costs[::-1])[::-1]
     hull = [(rates[0], costs[0])]
     for rate, cost in zip(rates[1:], costs[:-1], strict=True):
+        if rate <= hull[-1][0]:
+            continue
         while len(hull) > 1 and _slope(hull[-2], hull[-1]) >= _slope(hull[-2], (rate, cost)):
             hull.pop()
-        hull += [(rate, cost)] * bool(rate > hull[-1][0])
+        hull.append((rate, cost))
     # Of many sides, those under evenly spaced rates. Any few of them are below the cost too.
     ends = np.searchsorted([rate for rate, _ in hull], np.geomspace(rates[0], rates[-1], MOST_LINES))
     sides = [(hull[end - 1], _slope(hull[end - 1], hull[end])) for end in np.unique(ends) if 0 < end < len(hull)]

@@ -142,7 +142,7 @@ def test_a_planner_compares_the_strategies_and_goes_on_with_look_ahead(tmp_path)
     assert result.bound.objective < foresight.metrics.objective < ahead.metrics.objective < following.metrics.objective
     assert (foresight.unseen, ahead.unseen.expected_asc) == (None, pytest.approx(ahead.metrics.asc, rel=0.1))
     assert len(result.table("strategies")) == 5
-    for text in (" ".join(done.out.split()), words((tmp_path / "report.html").read_text())):
+    for text in (" ".join(done.out.split()), words(result).text):
         assert "yardstick that no real controller reaches" in text
         assert "a forecast made from the past alone" in text
         assert "A linear programme proves" in text
@@ -153,5 +153,5 @@ def test_a_planner_compares_the_strategies_and_goes_on_with_look_ahead(tmp_path)
     held = jaxgrid.sweep(
         scenario, {"dispatch.target_cover": [result.design.strategy_settings["target_cover"], 2]}, hold=result.design
     )
-    assert held.table("sweep").objective[0] == pytest.approx(result.metrics.objective, rel=1e-12)
-    assert held.table("sweep").objective[1] != held.table("sweep").objective[0]
+    assert held.table("rows").objective[0] == pytest.approx(result.metrics.objective, rel=1e-12)
+    assert held.table("rows").objective[1] != held.table("rows").objective[0]
