@@ -76,9 +76,12 @@ def page(server, browser):
 
 
 def go(page, step, section=None):
-    page.click(f"[data-step={step}]")
-    page.wait_for_selector(f".screen.{step}")
-    if section:
+    """Only where it is not there yet: a click would draw the screen anew, and the next could fall on the old one."""
+    page.wait_for_selector(".screen")
+    if not page.locator(f".screen.{step}").count():
+        page.click(f"[data-step={step}]")
+        page.wait_for_selector(f".screen.{step}")
+    if section and not page.locator(f"[data-section={section}][aria-current]").count():
         page.click(f"[data-section={section}]")
         page.wait_for_selector(f"[data-section={section}][aria-current]")
 
