@@ -61,7 +61,7 @@ def _app(folder: Path, on_start: Callable[[], None]) -> FastAPI:
     # NiceGUI reads these as it is imported, and would otherwise use the working directory, or a server.
     os.environ["NICEGUI_STORAGE_PATH"] = str(folder / "nicegui")
     os.environ.pop("NICEGUI_REDIS_URL", None)
-    from nicegui import app, ui
+    from nicegui import app, run, ui
 
     from jaxgrid.app.frame import open_page
     from jaxgrid.app.work.project import Projects
@@ -72,6 +72,13 @@ def _app(folder: Path, on_start: Callable[[], None]) -> FastAPI:
     async def index() -> None:
         await open_page(projects)
 
+    def drop_process_pool() -> None:
+        """Nothing uses it, and Python would warn of its semaphores when the app is stopped at once."""
+        if run.process_pool is not None:
+            run.process_pool.shutdown()
+            run.process_pool = None
+
+    app.on_startup(drop_process_pool)
     app.on_startup(on_start)
     outer = FastAPI(openapi_url=None)
     ui.run_with(
