@@ -100,7 +100,8 @@ def _generator_rules(result: DesignResult) -> list[Block]:
         return [Text(f"{YARDSTICK} Each hour's output was chosen for this one year, so there is no rule to state.")]
     if name == LOOK_AHEAD:
         opening, *rules = look_ahead_sentences(result) or [""]
-        return [Text(opening), Bullets("", rules), Text(SET_THIS_WAY)] if rules else []
+        closing = "" if SET_THIS_WAY in _beside_the_grid(result) else SET_THIS_WAY
+        return [Text(opening), Bullets("", rules), Text(closing)] if rules else []
     return [Text(_strategy(result) if result.inputs.custom.strategy else _dispatch(result))]
 
 
