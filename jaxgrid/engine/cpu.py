@@ -93,7 +93,7 @@ def _fold_tiles(packing: Packing, width: int, batch: Batch) -> Folded:
 
     def tile(number: Array) -> Folded:
         group, first = lax.div(number, np.int32(tiles)), lax.rem(number, np.int32(tiles)) * width
-        part = jax.tree.map(lambda array: _at(array, group) if len(array) > 1 else array[0], batch)
+        part = jax.tree.map(lambda array: item_at(array, group) if len(array) > 1 else array[0], batch)
         cut = partial(
             lax.dynamic_slice_in_dim, start_index=first, slice_size=width, axis=-1, allow_negative_indices=False
         )
@@ -123,7 +123,7 @@ def _fold_tile(packing: Packing, tile: Batch) -> Folded:
     advance = _advancer(packing, loop.traced(dtype)[0])
 
     def fetch(turn: Array) -> Any:
-        return jax.tree.map(partial(_at, index=turn), series)
+        return jax.tree.map(partial(item_at, index=turn), series)
 
     def run_turn(turn: Array, held: tuple[list[Array], Any, Any]) -> tuple[list[Array], Any, Any]:
         carry, inputs, recorded = held
@@ -175,6 +175,6 @@ def _advancer(packing: Packing, program: ClosedJaxpr) -> Callable[..., list[Arra
     return advance
 
 
-def _at(array: Array, index: Array) -> Array:
+def item_at(array: Array, index: Array) -> Array:
     """An index past the end gives the last."""
     return lax.dynamic_index_in_dim(array, index, keepdims=False, allow_negative_indices=False)

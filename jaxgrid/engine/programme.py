@@ -15,7 +15,7 @@ from jax import Array, lax
 
 from jaxgrid.engine import backends
 from jaxgrid.engine.arithmetic import clipped, larger, smaller
-from jaxgrid.engine.cpu import as_one_kernel
+from jaxgrid.engine.cpu import as_one_kernel, item_at
 from jaxgrid.engine.stages import fused
 
 Carry = TypeVar("Carry")
@@ -81,11 +81,11 @@ def _backward(shifts: _Shifts, store: Store, levels: int, warm_up: int) -> Array
         to_go = lax.dynamic_update_slice_in_dim(to_go, leaked, row, 0, allow_negative_indices=False)
 
         def try_move(move: Array, least: Array) -> Array:
-            shift, cost, slope = (_at(each.ravel(), move * steps + step) for each in shifts)
+            shift, cost, slope = (item_at(each.ravel(), move * steps + step) for each in shifts)
             whole, after = (shift + levels).astype(np.int32), level + shift
             part, near = shift + levels - whole, _cut(to_go, row - levels + whole, levels + 1)
             found = jnp.where(after > top, slope * (after - top), near[:-1] + part * (near[1:] - near[:-1]))
-            return smaller(cost + jnp.where(after < 0, _at(to_go, row) - slope * after, found), least)
+            return smaller(cost + jnp.where(after < 0, item_at(to_go, row) - slope * after, found), least)
 
         least = _over_moves(shifts, try_move, jnp.full(levels, jnp.inf))
         return lax.dynamic_update_slice_in_dim(later, least, 1, 0), to_go
@@ -101,11 +101,11 @@ def _forward(shifts: _Shifts, store: Store, to_go: Array, levels: int, warm_up: 
         held = held * store.kept_share - store.drained
 
         def try_move(move: Array, best: Any) -> Any:
-            shift, cost, slope = (_at(each.ravel(), move * steps + step) for each in shifts)
+            shift, cost, slope = (item_at(each.ravel(), move * steps + step) for each in shifts)
             after = clipped(held + shift, smaller(held, 0), top)
             level = clipped(held + shift, 0, top - TINY_LEVEL)
             below = level.astype(np.int32)
-            low, high = (_at(to_go, (step + 1) * levels + below + each) for each in (0, 1))
+            low, high = (item_at(to_go, (step + 1) * levels + below + each) for each in (0, 1))
             cost += slope * jnp.abs(held + shift - after) + low + (level - below) * (high - low)
             return tuple(jnp.where(cost < best[0], *pair) for pair in zip((cost, after, move), best, strict=True))
 
@@ -121,10 +121,6 @@ def _over_moves(shifts: _Shifts, try_move: Callable[[Any, Carry], Carry], first:
     if count <= MOST_UNROLLED:
         return reduce(lambda best, move: try_move(np.int32(move), best), range(count), first)
     return lax.fori_loop(np.int32(0), np.int32(count), try_move, first)
-
-
-def _at(array: Array, index: Array) -> Array:
-    return lax.dynamic_index_in_dim(array, index, keepdims=False, allow_negative_indices=False)
 
 
 def _cut(array: Array, first: Array, count: int) -> Array:

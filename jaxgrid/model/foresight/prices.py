@@ -12,6 +12,7 @@ from jaxgrid.model.conditions import Conditions
 from jaxgrid.model.metrics import demand_kwh, summarize
 from jaxgrid.model.system import System
 from jaxgrid.model.year import Totals
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import LIMITED_METRICS
 
@@ -36,7 +37,7 @@ def slopes(system: System, design: Design, year: Conditions, totals: Totals) -> 
     sums, as_totals = ravel_pytree(totals)
     demanded_kwh = demand_kwh(system, year)
     kinds = [jax.tree_util.keystr(path) for path, _ in jax.tree.leaves_with_path(totals)]
-    usual = jnp.where(np.array([kind.endswith("hours") for kind in kinds]), 8760, demanded_kwh)
+    usual = jnp.where(np.array([kind.endswith("hours") for kind in kinds]), HOURS_PER_YEAR, demanded_kwh)
     span = jnp.maximum(SPAN * jnp.abs(sums), LEAST_SPAN * usual)
     down = jnp.where(sums < 0, span, jnp.minimum(span, sums))
 

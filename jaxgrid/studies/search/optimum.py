@@ -47,6 +47,10 @@ FORESIGHT_EFFORTS = {
 }
 
 
+def _efforts(problem: Problem) -> dict[str, tuple[Refinement, Refinement]]:
+    return FORESIGHT_EFFORTS if problem.system.has_foresight else EFFORTS
+
+
 class Plan(NamedTuple):
     method: Method
     effort: str | None  # None is no refinement
@@ -62,8 +66,7 @@ class Plan(NamedTuple):
     def refinement(self, problem: Problem) -> Refinement | None:
         if self.effort is None:
             return None
-        efforts = FORESIGHT_EFFORTS if problem.system.has_foresight else EFFORTS
-        runs, population, generations = efforts[self.effort][len(problem.space.names) > 4]
+        runs, population, generations = _efforts(problem)[self.effort][len(problem.space.names) > 4]
         is_dear = years_measured(problem.system) > 1  # each design then costs tens of years, or hundreds
         return Refinement(runs * self.spare_runs, population, generations // 2 if is_dear else generations)
 
@@ -131,10 +134,7 @@ def _or_simpler(
     if not (plan.tries_simpler and is_dc.any()):
         return found, 0
     if needs_a_search(problems.common):
-        refinement = (
-            plan.refinement(problems.common)
-            or (FORESIGHT_EFFORTS if problems.common.system.has_foresight else EFFORTS)["quick"][0]
-        )
+        refinement = plan.refinement(problems.common) or _efforts(problems.common)["quick"][0]
         afresh = first._replace(best=first.best._replace(fitness=np.full_like(first.best.fitness, np.inf)))  # type: ignore[arg-type]
         runs, sizes = _refine(problems.held_at_least(is_dc), refinement, seeds, afresh)
         leaders = np.lexsort((runs.best.fitness, runs.best.violation), axis=1)[:, 0]
