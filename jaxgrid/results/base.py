@@ -9,6 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from jaxgrid import __version__
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.results.display import Facts, as_html, as_text, short_number, shortened, values_text
@@ -141,10 +143,7 @@ class Result:
 
         if name not in self._tables:
             raise InputError(f"This {self.study} result has no table {name!r}. {suggest(name, self._tables)}")
-        table = pd.DataFrame(self._tables[name], copy=True)
-        for column in table.select_dtypes("floating"):
-            table[column] += 0.0  # which turns -0.0 into 0.0
-        return table
+        return pd.DataFrame({key: _unsigned_zeros(column) for key, column in self._tables[name].items()}, copy=True)
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Store it as result.json, with each table as Parquet and CSV. `load_result` opens it again.
@@ -225,6 +224,12 @@ class Result:
             "summary": self.summary,
         }
         return writers | {MANIFEST: text_writer(json.dumps(manifest, indent=1, allow_nan=False) + "\n")}
+
+
+def _unsigned_zeros(column: Any) -> Any:
+    """Adding zero turns -0.0 into 0.0."""
+    values = np.asarray(column)
+    return values + 0.0 if values.dtype.kind == "f" else column
 
 
 def versions() -> dict[str, str]:
