@@ -96,3 +96,10 @@ def test_a_study_with_no_scenario_goes_on_without_a_searched_inverter(tmp_path):
     begun_by_version_1(released, tmp_path / "misread", load_kw="of another series")
     with pytest.raises(jaxgrid.InputError, match=r"read its files differently \(inputs.load_kw\)"):
         jaxgrid.sweep(scenario, PRICES, hold=HELD, out=tmp_path / "misread")
+
+
+def test_a_study_of_an_example_goes_on_without_the_currency_that_it_has_gained(tmp_path):
+    scenario, told = jaxgrid.load_scenario("ras-ghareb"), Log()
+    begun_by_version_1(scenario.with_overrides({"economics.currency": None}), tmp_path)
+    jaxgrid.sweep(scenario, PRICES, hold=HELD, out=tmp_path, chunk_size=2, progress=told)
+    assert (scenario.settings.economics.currency, told[0]) == ("USD", 2)

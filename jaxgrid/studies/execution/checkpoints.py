@@ -13,6 +13,7 @@ import numpy as np
 
 from jaxgrid import __version__
 from jaxgrid.errors import InputError
+from jaxgrid.inputs.document import example_names
 from jaxgrid.results.records import Json, json_ready
 from jaxgrid.results.storage.folder import (
     CHUNK_NAME,
@@ -181,9 +182,16 @@ def open_store(
 
 
 def as_begun(scenario: Scenario, out: str | PathLike[str] | None) -> Scenario:
-    """The first release did not search the inverter where there was no scenario. A study that it began goes on so."""
-    study = read_manifest(Path(out) / STUDY) if out is not None and scenario.recipe.searches_inverter else {}
-    return scenario.with_overrides({"inverter.size_kw": None}) if study.get("format_version") == 1 else scenario
+    """A study that the first release began goes on with the scenario as that release had it.
+
+    It did not search the inverter where there was no scenario, and its examples named no currency.
+    """
+    if out is None or read_manifest(Path(out) / STUDY).get("format_version") != 1:
+        return scenario
+    if scenario.recipe.searches_inverter:
+        return scenario.with_overrides({"inverter.size_kw": None})
+    is_example = scenario.origin in example_names() and "economics.currency" not in scenario.recipe.set_keys
+    return scenario.with_overrides({"economics.currency": None}) if is_example else scenario
 
 
 def identify(study: str, scenario: Scenario, options: Json) -> Json:
