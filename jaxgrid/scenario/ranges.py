@@ -8,7 +8,7 @@ from jaxgrid.inputs.schema.components.base import Demand
 from jaxgrid.inputs.schema.fields import span
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.model.system import System
-from jaxgrid.scenario.strategy import look_ahead_spans
+from jaxgrid.scenario.strategy import FULL_CHARGE, look_ahead_spans
 from jaxgrid.vocabulary.components import KINDS
 from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, GRID_SETTINGS, SETTINGS, STRATEGY_PREFIX
 from jaxgrid.vocabulary.strategies import FORESIGHT, LOOK_AHEAD
@@ -32,7 +32,7 @@ def ranges(settings: Settings, system: System) -> Ranges:
         elif (top := table.default_top(demand)) is not None:
             top = max(top, 2 * (table.size_step or 0), 2 * table.owned_size)
             found[KINDS[name].size_name] = (table.owned_size, _rounded_up(top))
-    whole, strategy = whole_ranges(settings, system), settings.dispatch.strategy
+    strategy = settings.dispatch.strategy
     sizes_are_searched = any(low < high for low, high in found.values())
     ahead = look_ahead_spans(settings) if strategy == LOOK_AHEAD else {}
     searched = SEARCHED_UNDER.get(strategy or "", ())
@@ -40,10 +40,11 @@ def ranges(settings: Settings, system: System) -> Ranges:
         searched = GRID_SETTINGS
     elif sizes_are_searched and found.get("battery_kwh", (0, 0))[1] and strategy != FORESIGHT:
         searched += BATTERY_GRID_SETTINGS
-    found |= {name: ends for name, ends in whole.items() if name in searched}
+    if searched:
+        found |= {name: ends for name, ends in whole_ranges(settings, system).items() if name in searched}
     found |= {STRATEGY_PREFIX + name: ends for name, ends in ahead.items()}
     if strategy == "cycle_charging":
-        found["charge_fraction"] = (1.0, 1.0)
+        found["charge_fraction"] = (FULL_CHARGE, FULL_CHARGE)
     dispatch = {name: getattr(settings.dispatch, name) for name in SETTINGS}
     return found | {name: span(value) for name, value in dispatch.items() if value is not None}
 

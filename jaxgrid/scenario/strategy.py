@@ -14,12 +14,13 @@ from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, SETTINGS
 from jaxgrid.vocabulary.strategies import FORESIGHT, LOOK_AHEAD, LOOK_AHEAD_SETTINGS
 
 ON: Any = 1.0
+FULL_CHARGE: Any = 1.0  # the charge_fraction that makes set points into cycle charging
 
 
 def with_strategy(system: System, settings: Settings) -> System:
     dispatch = settings.dispatch
     if dispatch.strategy == "cycle_charging":
-        return system._replace(dispatch=system.dispatch._replace(charge_fraction=ON))
+        return system._replace(dispatch=system.dispatch._replace(charge_fraction=FULL_CHARGE))
     if dispatch.strategy == FORESIGHT:
         return system._replace(strategy=Schedule())
     if dispatch.strategy != LOOK_AHEAD:
