@@ -40,20 +40,21 @@ def serve() -> None:
     import jaxgrid
     from jaxgrid.app.server import serve
     from jaxgrid.app.work.trial import Trial
+    from jaxgrid.studies.simulate.glance import Glance
 
-    made, real = [], Trial.result
+    made, real = [], Trial.glance
 
-    def with_model(trial: Trial) -> jaxgrid.DesignResult:
+    def with_model(trial: Trial) -> Glance:
         made[:] = [*made[-1:], real(trial)]
         return made[-1]
 
-    def without_model(_: Trial) -> jaxgrid.DesignResult:
+    def without_model(_: Trial) -> Glance:
         made.reverse()
         return made[-1]
 
     def obey() -> None:
         for line in sys.stdin:
-            Trial.result = with_model if line.strip() == "True" else without_model
+            Trial.glance = with_model if line.strip() == "True" else without_model
             print("done", flush=True)
 
     Thread(target=obey, daemon=True).start()

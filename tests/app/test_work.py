@@ -13,9 +13,11 @@ from jaxgrid.app.work.jobs import Job
 from jaxgrid.app.work.project import Project
 from jaxgrid.app.work.series import Window, operation, reduced, with_extremes
 from jaxgrid.app.work.trial import Sized, Trial, resized, why_unranked
+from jaxgrid.studies.simulate.glance import Glance
 from tests.commands import run
 
 DESIGN = jaxgrid.Design(100.0, 0.0, 400.0, 48.0)
+LIFETIME = {"economics.lifetime": True, "ageing.load_growth": 0.02}
 
 
 def trial_of(changes=()):
@@ -45,6 +47,15 @@ def test_sliders_give_what_the_library_gives(trial):
     assert tried.result().metrics == jaxgrid.simulate(dearer, replace(DESIGN, battery_kwh=250.0)).metrics
     back = moved(tried, battery_kwh=400.0, economics_fuel_price=trial.sized.prices[0].start)
     assert back.result() is trial.sized.result
+
+
+@pytest.mark.parametrize("changes", [{}, pytest.param(LIFETIME, marks=pytest.mark.slow)])
+def test_a_glance_has_the_figures_of_the_whole_result(changes):
+    tried = moved(trial_of({"limits.max_lpsp": 0.99, **changes}), pv_kw=9.0, generator_kw=0.0, pv_capital_per_kw=777.0)
+    quick, whole = tried.glance(), Glance.of(tried.result())
+    np.testing.assert_equal(quick.hourly, whole.hourly)
+    assert quick._replace(hourly={}) == whole._replace(hourly={})
+    assert "go unserved" in quick.warnings[0]
 
 
 def test_a_size_moves_alone():
@@ -88,11 +99,12 @@ def test_a_result_knows_when_the_settings_have_moved_on(trial):
 
 
 def test_the_chart_has_every_flow_whatever_the_sliders(trial):
-    traces = {trace.label: trace for trace in operation(trial.result())}
-    hourly = trial.result().hourly
+    inputs, hourly = trial.result().inputs, trial.result().hourly
+    traces = {trace.label: trace for trace in operation(inputs, trial.glance().hourly)}
     assert (traces["Battery"].values + traces["Charging"].values == hourly.battery_kw).all()
     assert (traces["Excess"].values == -hourly.excess_kw).all()
-    assert [trace.label for trace in operation(moved(trial, battery_kwh=0.0).result())] == list(traces)
+    without = moved(trial, battery_kwh=0.0).glance()
+    assert [trace.label for trace in operation(inputs, without.hourly)] == list(traces)
 
 
 @pytest.mark.parametrize("steps", [8760, 8760 * 12])

@@ -1,9 +1,7 @@
 """Step 5: sliders for sizes and prices, which the figures, the year and the map of cost follow."""
 
-from collections.abc import Callable
 from functools import partial
 
-import jaxgrid
 from jaxgrid.app.screens.size import needs_a_design, stale_notice
 from jaxgrid.app.widgets.basics import box, button, card, heading, notice, notices, onward, text, waiting
 from jaxgrid.app.widgets.cost_map import CostMapChart
@@ -12,13 +10,12 @@ from jaxgrid.app.widgets.page import Latest, Page
 from jaxgrid.app.widgets.sliders import LeverRow
 from jaxgrid.app.widgets.timeline import Timeline
 from jaxgrid.app.work.jobs import SLIDERS
-from jaxgrid.app.work.series import Trace, operation
+from jaxgrid.app.work.series import operation
 from jaxgrid.app.work.trial import Lever, Trial
+from jaxgrid.studies.simulate.glance import Glance
 
 PHONE_PX = 900  # as in app.css
 PANELS_PX, PHONE_PANELS_PX = (250, 70), (140, 46)  # on a phone, the first sliders must fit below the chart
-
-Answer = tuple[jaxgrid.DesignResult, list[Trace]]
 
 
 def show(page: Page) -> None:
@@ -33,6 +30,7 @@ def show(page: Page) -> None:
 class Explorer:
     def __init__(self, page: Page, trial: Trial) -> None:
         self._page, self._trial, sized = page, trial, trial.sized
+        self._inputs = sized.result.inputs
         self._timeline: Timeline | None = None
         self._map: CostMapChart | None = None
         self._rows: dict[Lever, LeverRow] = {}
@@ -54,7 +52,7 @@ class Explorer:
             if len(sized.sizes) > 1:
                 with card("Annual cost over two sizes").classes("map"):
                     self._map = CostMapChart(lambda: self._trial, self._chosen)
-        self._simulate = Latest(SLIDERS, self._prepare, self._show, self._fail)
+        self._simulate = Latest(SLIDERS, lambda: self._trial.glance, self._show, self._fail)
         self._simulate()
 
     def _moved(self, lever: Lever, value: float) -> None:
@@ -79,19 +77,14 @@ class Explorer:
         if self._map:
             self._map.follow()
 
-    def _prepare(self) -> Callable[[], Answer]:
-        trial = self._trial
-        return lambda: (result := trial.result(), operation(result))
-
-    def _show(self, answer: Answer) -> None:
-        result, traces = answer
+    def _show(self, design: Glance) -> None:
+        sized, traces = self._trial.sized, operation(self._inputs, design.hourly)
         self._settle()
-        self._figures.show(result)
+        self._figures.show(design)
         self._figures_box.set_visibility(True)
-        sized = self._trial.sized
         with self._messages:
             notices(
-                [sized.draft.plain(each) for each in result.warnings if each not in sized.result.warnings], "warning"
+                [sized.draft.plain(each) for each in design.warnings if each not in sized.result.warnings], "warning"
             )
         if self._timeline:
             return self._timeline.show(traces)

@@ -1,10 +1,11 @@
 """A year's series, cut down to the points that a chart can show."""
 
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-import jaxgrid
+from jaxgrid.results import Inputs
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 from jaxgrid.vocabulary.components import FIXTURES, KINDS
 
@@ -66,9 +67,8 @@ def with_extremes(label: str, colour: str, values: np.ndarray, panel: int = 0) -
     ]
 
 
-def operation(result: jaxgrid.DesignResult) -> list[Trace]:
-    """Supply is above zero, and what the load does not take is below. The list depends on the scenario alone."""
-    hourly, inputs = result.hourly, result.inputs
+def operation(inputs: Inputs, hourly: Mapping[str, np.ndarray]) -> list[Trace]:
+    """Supply is above zero, and what the load does not take is below. The list depends on `inputs` alone."""
     kinds = [kind for kind in inputs.components if inputs.setting(kind.size_key) and kind.name != "inverter"]
     flows = []
     for kind in sorted(kinds, key=lambda kind: not kind.is_source):
@@ -83,15 +83,15 @@ def operation(result: jaxgrid.DesignResult) -> list[Trace]:
     traces = []
     for name, label, colour, sign in flows:
         if f"{name}_kw" in hourly:
-            power_kw = hourly[f"{name}_kw"].to_numpy()
+            power_kw = hourly[f"{name}_kw"]
             traces.append(Trace(label, colour, sign * np.maximum(power_kw, 0), "stack", is_taken=sign < 0))
             if name in KINDS and KINDS[name].unit == "kWh":
                 traces.append(Trace("Charging", f"{colour}80", np.minimum(power_kw, 0), "stack", is_taken=True))
-    traces.append(Trace("Unmet, highest", UNMET, hourly["unmet_kw"].to_numpy(), "alarm"))
-    traces += with_extremes("Load", INK, hourly["load_kw"].to_numpy())
+    traces.append(Trace("Unmet, highest", UNMET, hourly["unmet_kw"], "alarm"))
+    traces += with_extremes("Load", INK, hourly["load_kw"])
     for name, column, label, scale in STORES:
         if KINDS[name] in kinds:
-            traces += with_extremes(label, KINDS[name].colour, scale * hourly[column].to_numpy(), traces[-1].panel + 1)
+            traces += with_extremes(label, KINDS[name].colour, scale * hourly[column], traces[-1].panel + 1)
     return traces
 
 

@@ -17,6 +17,7 @@ from jaxgrid.app.work.labels import label_and_unit
 from jaxgrid.errors import InputError
 from jaxgrid.model.measure import years_of_work
 from jaxgrid.studies.search.optimum import Progress
+from jaxgrid.studies.simulate.glance import Glance, glance
 from jaxgrid.studies.size.architectures import mixes_of
 from jaxgrid.vocabulary.components import FIXTURES, FURTHER_GENERATORS, KINDS, SIZES
 from jaxgrid.vocabulary.design import Design, value_of
@@ -152,6 +153,10 @@ class Trial:
 
     def result(self) -> jaxgrid.DesignResult:
         return jaxgrid.simulate(self.scenario(), self.design) if self.is_moved else self.sized.result
+
+    def glance(self) -> Glance:
+        """The figures of `result` that follow the sliders, in a third of its time."""
+        return glance(self.scenario(), self.design) if self.is_moved else Glance.of(self.sized.result)
 
     def priced_draft(self) -> Draft:
         draft = self.sized.draft.copy()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from jaxgrid.model.system import System
+from jaxgrid.results.life import LifeSummary
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.simulate.detail import Detail
 from jaxgrid.vocabulary.design import GRID_SETTINGS, Design, flat_values, scenario_key
@@ -26,7 +27,9 @@ def cautions(system: System, design: Design[float], full: Design[float], detail:
 
 def _mostly_dark(detail: Detail) -> str:
     lpsp = detail.metrics.lpsp
-    text = f"limits.max_lpsp lets {lpsp:.0%} of the load go unserved. It is a fraction: for 1% write 0.01."
+    text = (
+        f"limits.max_lpsp lets {lpsp:.0%} of the load go unserved. It is a fraction, so 1% is limits.max_lpsp = 0.01."
+    )
     return text if lpsp > 0.5 and detail.metrics.violation == 0 else ""
 
 
@@ -99,4 +102,13 @@ def untuned(scenario: Scenario, design: Design[float]) -> list[str]:
     return [
         f'The strategy "{name}" ran with general values for {len(keys)} of its settings, such as {keys[0]}. '
         "They were not tuned for this design. To tune them, fix the sizes in the scenario and run jaxgrid size."
+    ]
+
+
+def misjudged_fade(detail: Detail, life: LifeSummary) -> list[str]:
+    if detail.metrics.violation != 0 or not life.first_broken_year:
+        return []
+    return [
+        f"The battery's fade was estimated for these figures. Counted exactly, as in stress, the design breaks "
+        f"{' and '.join(life.broken_limits)} in year {life.first_broken_year}."
     ]

@@ -24,7 +24,7 @@ from jaxgrid.studies.money import comparison, ledger
 from jaxgrid.studies.money.finance import financed
 from jaxgrid.studies.money.purchases import purchases
 from jaxgrid.studies.preparation import over_its_life, prepared
-from jaxgrid.studies.simulate.cautions import cautions, untuned
+from jaxgrid.studies.simulate.cautions import cautions, misjudged_fade, untuned
 from jaxgrid.studies.simulate.detail import Columns, Detail, hourly_table, run_in_detail, year_details
 from jaxgrid.studies.simulate.limits import limit_checks
 from jaxgrid.studies.stress.ageing import life_study
@@ -109,11 +109,7 @@ def assessed(scenario: Scenario, design: Design) -> Assessment:
     if system.ageing is not None:
         summary["life"], life_tables = life_study(scenario, design)
         tables |= life_tables
-        if summary["feasible"] and (life := summary["life"]).first_broken_year:
-            warnings.append(
-                f"The battery's fade was estimated for these figures. Counted exactly, as in stress, the design breaks "
-                f"{' and '.join(life.broken_limits)} in year {life.first_broken_year}."
-            )
+        warnings += misjudged_fade(detail, summary["life"])
     return Assessment(design, detail.metrics, limits, constraints, warnings, summary, tables, detail.year)
 
 
