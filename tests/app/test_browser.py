@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import zipfile
+from functools import partial
 from typing import NamedTuple
 
 import pytest
@@ -35,16 +36,15 @@ def server(tmp_path_factory):
     home, log = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("log") / "stderr"
     command = [sys.executable, "-m", "jaxgrid", "app", "--no-browser", "--port", "0"]
     environment = os.environ | {"TMPDIR": str(home)}
-    with (
-        log.open("w") as errors,
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True, cwd=home, env=environment) as app,
-    ):
+    start = partial(subprocess.Popen, cwd=home, env=environment, text=True)
+    hang_up = signal.SIGTERM if signal.getsignal(signal.SIGHUP) is signal.SIG_IGN else signal.SIGHUP  # as under nohup
+    with log.open("w") as errors, start(command, stdout=subprocess.PIPE, stderr=errors) as app:
         try:
             found = re.search(r"http://127\.0\.0\.1:(\d+)", app.stdout.readline())
             assert found, log.read_text()
             yield Server(found[0], int(found[1]))
         finally:
-            app.send_signal(signal.SIGTERM)
+            app.send_signal(hang_up)
     assert list(home.iterdir()) == []
     assert log.read_text() == ""
 
@@ -140,8 +140,12 @@ def test_from_two_files_to_a_report(page, tmp_path, monkeypatch):
     press(page, "Explore the best design")
     expect(page.locator(".explore .figure strong").first).to_have_text(best_cost)
     go(page, "download")
-    stored = json.loads(zipfile.ZipFile(fetched(page, "Tables", tmp_path)).read("result.json"))["summary"]
-    assert all(stored[key] == summary[key] for key in ("design", "metrics", "architectures"))
+    expect(page.get_by_text("The stress test's files are from before your last change")).to_be_visible()
+    manifest = zipfile.ZipFile(fetched(page, "Tables", tmp_path)).read("result.json").decode()
+    stored = json.loads(manifest)
+    assert all(stored["summary"][key] == summary[key] for key in ("design", "metrics", "architectures"))
+    assert stored["scenario"]["settings"]["load"]["file"] == "data/meter.csv"
+    assert "jaxgrid-app-" not in manifest + report
 
 
 def begin(page):
@@ -262,6 +266,24 @@ def test_a_scenario_waits_for_its_files_and_a_failed_search_loses_nothing(page, 
     expect(page.get_by_role("alert")).to_contain_text("none can be expanded")
     go(page, "settings", "economics")
     expect(entry(page, "economics.fuel_price")).to_have_value("1.75")
+
+
+def test_what_is_typed_is_queried_used_and_not_replaced_by_an_upload(page):
+    go(page, "settings", "weather")
+    page.get_by_text("More settings").click()
+    page.wait_for_selector("[data-section=pv].off")
+    entry(page, "weather.monthly_ghi_kwh_m2_day").fill("5 " * 12)
+    go(page, "settings", "pv")
+    entry(page, "pv.capital_per_kw").fill("1.500")
+    expect(page.locator("[data-key='pv.capital_per_kw']")).to_contain_text("1.500 is read as 1.5")
+
+    go(page, "settings", "grid")
+    page.get_by_role("switch").click()
+    entry(page, "grid.price_per_kwh").fill("0.25")
+    prices = {"name": "prices.csv", "mimeType": "text/csv", "buffer": b"0.1\n" * 8760}
+    page.set_input_files("[data-key='grid.price_per_kwh'] input[type=file]", prices)
+    expect(page.get_by_text("This field holds values that you typed")).to_be_visible()
+    expect(entry(page, "grid.price_per_kwh")).to_have_value("0.25")
 
 
 @pytest.mark.parametrize("foreign", [{}, {"Host": "other.example"}, {"Origin": "http://other.example"}])

@@ -132,6 +132,13 @@ def test_a_new_scenario_does_not_take_the_last_ones_files(folder):
     assert opening.from_uploads(first, folder, [scenario])[0].missing_files() == {"load.file": "load.csv"}
 
 
+def test_a_file_in_use_is_not_replaced_by_one_that_comes_with_the_missing_ones(folder):
+    draft = opened(folder, ("a.toml", b"load.file = 'load.csv'\nweather.file = 'sun.csv'"), ("load.csv", b"1"))
+    assert draft.offer({name: stored(folder, name, b"2") for name in ("load.csv", "sun.csv")}) == ["load.csv"]
+    assert [draft.files[name].read_bytes() for name in ("load.csv", "sun.csv")] == [b"1", b"2"]
+    assert draft.offer({"load.csv": stored(folder, "load.csv", b"1")}) == []
+
+
 def test_the_work_of_closed_tabs_is_forgotten_last(folder):
     projects = Projects(folder)
     begun, still_open = projects.of_tab("begun", []), projects.of_tab("open", [])

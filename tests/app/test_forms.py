@@ -59,6 +59,10 @@ def test_a_name_gives_its_label_and_unit(name, label, unit):
         ("grid.price_per_kwh", 'file = "a.csv", column = 2', {"file": "a.csv", "column": 2}),
         ("load.customers", "tier_2 = 120, shop = 6", {"tier_2": 120, "shop": 6}),
         ("load.column", "Power, kW", "Power, kW"),
+        ("load.column", "2, 3", [2, 3]),
+        ("load.column", '"Phase A", "kW, B", 4', ["Phase A", "kW, B", 4]),
+        ("load.column", '"2"', "2"),
+        ("inverter.size_kw", '"search"', "search"),
         ("wind.power_curve", "my turbine.csv", "my turbine.csv"),
         ("name", "[2030]", "[2030]"),
     ],
@@ -66,6 +70,21 @@ def test_a_name_gives_its_label_and_unit(name, label, unit):
 def test_what_is_typed_is_read_and_shown_again(key, typed, value):
     assert field(key).value(typed) == value
     assert field(key).value(field(key).text(value)) == value
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "doubt"),
+    [
+        ("pv.capital_per_kw", "1.500", "1.500 is read as 1.5, and not as 1500."),
+        ("battery.size_kwh", "0 to 12.000", "12.000 is read as 12, and not as 12000."),
+        ("economics.fuel_price", "1.50", ""),
+        ("economics.fuel_price", "1.459", ""),
+        ("battery.min_soc", "0.200", ""),
+        ("name", "1.500", ""),
+    ],
+)
+def test_a_point_that_may_mark_thousands_is_queried(key, typed, doubt):
+    assert field(key).doubt(typed) == doubt
 
 
 def test_every_file_within_a_value_can_be_uploaded():

@@ -37,23 +37,23 @@ def show(page: Page) -> None:
 
 
 def _results(page: Page, trial: Trial) -> None:
-    folder, stressed = page.project.folder, page.project.stressed
+    place, stressed = (trial.sized.draft, page.project.folder), page.project.stressed
     whose = "The design on the sliders" if trial.is_moved else "The search's design"
     with card("Results", f"{whose} has {design_words(trial.sized.result, trial.design)}."):
         about = "One page for a client or a funder. It opens in any browser, and prints."
-        _item("Report", about, lambda: downloads.report(trial.result(), folder), is_main=True)
+        _item("Report", about, lambda: downloads.report(trial.result(), *place), is_main=True)
         about = "Every step of the year, the costs and the funder's statement, as CSV files and a spreadsheet."
-        _item("Tables", about, lambda: downloads.tables(trial.result(), folder))
+        _item("Tables", about, lambda: downloads.tables(trial.result(), *place))
         if trial.is_moved:
             about = "The design that the search found, with any ranked architectures."
-            _item("Report of the search", about, partial(downloads.report, trial.sized.result, folder))
+            _item("Report of the search", about, partial(downloads.report, trial.sized.result, *place))
         if stressed:
             if not stressed.is_of(trial, page.project.draft):
                 notice("The stress test's files are from before your last change. Run the test again.", "warning")
             about = f"The test of {design_words(stressed.result, stressed.result.design)}."
-            _item("Stress report", about, partial(downloads.report, stressed.result, folder))
+            _item("Stress report", about, partial(downloads.report, stressed.result, *place))
             about = "Each outage, each sampled year and each year of the project, as CSV files."
-            _item("Stress tables", about, partial(downloads.tables, stressed.result, folder))
+            _item("Stress tables", about, partial(downloads.tables, stressed.result, *place))
 
 
 def _item(title: str, about: str, make: Callable[[], Download], command: str = "", *, is_main: bool = False) -> None:

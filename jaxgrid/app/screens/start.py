@@ -66,8 +66,9 @@ def _scenario_zone(page: Page) -> None:
             if draft:
                 return await _replace(page, draft, "start" if draft.missing_files() else "data")
             was_lacking = bool(project.draft.missing_files())
-            in_use = project.draft.files.keys() & project.draft.named_files().values()
-            project.draft.files |= {name: path for name, path in files.items() if name not in in_use}
+            if kept := ", ".join(project.draft.offer(files)):
+                words = f"Already in use, and not replaced: {kept}. To replace a file, upload it beside its setting."
+                ui.notify(words, type="warning", close_button=True, timeout=0)
             if was_lacking:
                 return page.go("start" if project.draft.missing_files() else "data")
             notice(

@@ -11,6 +11,7 @@ from nicegui import ui
 
 from jaxgrid.app.widgets.basics import box, tagged, text
 from jaxgrid.app.widgets.page import Latest, Page
+from jaxgrid.app.widgets.sources import use_source
 from jaxgrid.app.widgets.upload import file_target
 from jaxgrid.app.work import checking, opening
 from jaxgrid.app.work.checking import Fault
@@ -26,6 +27,7 @@ MONTHLY_SOURCES = {"weather.monthly_ghi_kwh_m2_day": "pv", "weather.monthly_wind
 LIST_HELP = "Put commas or spaces between several values."
 EXAMPLES = {
     "load.customers": f"For example: tier_2 = 120, shop = 6. The kinds are {', '.join(customers.KINDS)}.",
+    "load.column": 'For several, write 2, 3 or "Phase A", "Phase B".',
     "load.seasons": "For example: [{ months = [6, 7, 8], daily_kw = [24 values] }].",
     "grid.price_per_kwh": "For example: 24 prices from midnight, or weekday = [24 prices], weekend = 0.1.",
     "dispatch.forecast": "The buttons upload your own forecasts.",
@@ -94,6 +96,8 @@ class Form:
         words = [field.text(choice) for choice in field.choices] or None
         entry = ui.input(value=field.text(value), placeholder=field.default, autocomplete=words)
         entry.on_value_change(lambda event: self._set(field, field.value(event.value or "")))
+        entry.on_value_change(lambda event: doubt.set_text(field.doubt(event.value or "")))
+        doubt = text("p", "", "field-doubt hide-empty").props("aria-live=polite")
         entry.props(f"spellcheck=false autocomplete=off {'autogrow' * is_long}")
 
         async def attach(key: str, uploads: list[Upload]) -> None:
@@ -127,11 +131,7 @@ class Form:
         fault, fed = await asyncio.wrap_future(READING.submit(opening.try_source, draft.copy(), table, path))
         if fault:
             return ui.notify(f"The {table} was not changed. {fault}", type="negative", close_button=True, timeout=0)
-        draft.gain(fed)
-        if stale := ", ".join(draft.use_source(table, path)):
-            ui.notify(
-                f"These keys described the earlier {table}, and were cleared: {stale}.", close_button=True, timeout=0
-            )
+        use_source(draft, table, path, fed)
         self._go(self._project.step)
 
     def _choice(self, field: Field, value: Any) -> ui.element:

@@ -11,6 +11,7 @@ from jaxgrid.app.widgets.basics import box, button, notice, tagged, text, waitin
 from jaxgrid.app.widgets.page import Page
 from jaxgrid.app.widgets.upload import file_target
 from jaxgrid.app.work import opening
+from jaxgrid.app.work.draft import Draft
 from jaxgrid.app.work.files import Upload, stored
 from jaxgrid.app.work.jobs import READING, explained
 
@@ -25,6 +26,14 @@ def source_zones(page: Page, on_taken: Callable[[], None]) -> None:
     with box("halves sources"):
         for table in opening.SOURCES:
             SourceZone(page, table, on_taken)
+
+
+def use_source(draft: Draft, table: str, path: Path, fed: list[str]) -> None:
+    """`fed` are the sources that the file can feed."""
+    draft.gain(fed)
+    if stale := ", ".join(draft.use_source(table, path)):
+        words = f"These keys described the earlier {table}, and were cleared: {stale}."
+        ui.notify(words, close_button=True, timeout=0)
 
 
 class SourceZone:
@@ -61,7 +70,7 @@ class SourceZone:
         if fault:
             return self._refuse(fault, partial(self._insist, path, fed))
         with self._body:  # the user may have gone to another step meanwhile
-            self._use(path, fed)
+            use_source(self._page.project.draft, self._table, path, fed)
             if not self._zone.is_deleted:
                 self._messages.clear()
                 self._draw()
@@ -77,11 +86,5 @@ class SourceZone:
                 button("Keep the file, and say how to read it", insist)
 
     def _insist(self, path: Path, fed: list[str]) -> None:
-        self._use(path, fed)
+        use_source(self._page.project.draft, self._table, path, fed)
         self._page.go("data")
-
-    def _use(self, path: Path, fed: list[str]) -> None:
-        draft = self._page.project.draft
-        draft.gain(fed)
-        if stale := ", ".join(draft.use_source(self._table, path)):
-            ui.notify(f"These keys described the earlier {self._table}, and were cleared: {stale}.", timeout=NOTICE_MS)

@@ -2,8 +2,9 @@
 
 import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jaxgrid
 from jaxgrid.app.work.draft import Draft, sample_files, with_files
@@ -14,6 +15,8 @@ from jaxgrid.app.work.trial import Trial
 from jaxgrid.errors import InputError
 from jaxgrid.vocabulary.components import KINDS, SIZES
 from jaxgrid.vocabulary.design import flat_values, scenario_key
+
+DATA = "data/"  # where a scenario's archive has its files
 
 
 class Download(NamedTuple):
@@ -44,11 +47,11 @@ def design_command(trial: Trial) -> str:
 def scenario(draft: Draft, command: str) -> Download:
     """The file that the command names. Where it needs data files, all are in one archive."""
     file_name = command.split()[2]
-    tables = with_files(draft.tables, lambda _, name: name if name in sample_files() else f"data/{name}")
+    tables = with_files(draft.tables, lambda _, name: name if name in sample_files() else DATA + name)
     text = f"# Written by jaxgrid {jaxgrid.__version__}. Open it in the app, or run:\n#   {command}\n\n"
     content = (text + document_text(tables)).encode(errors="replace")
     names = filter(draft.files.__contains__, draft.named_files().values())
-    if data := {f"data/{name}": draft.files[name].read_bytes() for name in names}:
+    if data := {DATA + name: draft.files[name].read_bytes() for name in names}:
         return Download(file_name.replace(".toml", ".zip"), zipped({file_name: content} | data))
     return Download(file_name, content)
 
@@ -72,15 +75,30 @@ def design(trial: Trial) -> Download:
     return scenario(draft, design_command(trial))
 
 
-def report(result: jaxgrid.Result, folder: Path) -> Download:
+def report(result: jaxgrid.Result, draft: Draft, folder: Path) -> Download:
     with tempfile.TemporaryDirectory(dir=folder) as out:
-        content = jaxgrid.write_report(result, out).read_bytes()
+        content = jaxgrid.write_report(_portable(result, draft), out).read_bytes()
     return Download(f"{file_stem(result.name)}-{'stress-' * (result.study == 'stress')}report.html", content)
 
 
-def tables(result: jaxgrid.Result, folder: Path) -> Download:
+def tables(result: jaxgrid.Result, draft: Draft, folder: Path) -> Download:
     """The result's folder, which `load_result` and `jaxgrid report` open."""
     with tempfile.TemporaryDirectory(dir=folder) as out:
-        result.save(out)
+        _portable(result, draft).save(out)
         files = {path.name: path.read_bytes() for path in sorted(Path(out).iterdir()) if path.name[0] != "."}
     return Download(f"{file_stem(result.name)}-{'stress-' * (result.study == 'stress')}tables.zip", zipped(files))
+
+
+def _portable(result: jaxgrid.Result, draft: Draft) -> jaxgrid.Result:
+    """It names the draft's files as the scenario's archive does, since the app's own folder will not last."""
+
+    def renamed(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: renamed(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return list(map(renamed, value))
+        for name, path in draft.files.items() if isinstance(value, str) else ():
+            value = value.replace(str(path), DATA + name)
+        return value
+
+    return replace(result, summary=renamed(result.summary), scenario=renamed(result.scenario))

@@ -87,6 +87,13 @@ class Draft:
         self.files[name] = path
         return name
 
+    def offer(self, files: dict[str, Path]) -> list[str]:
+        """Keep them for the scenario to name. It refuses, and returns, any whose name another file in use has."""
+        in_use = self.files.keys() & self.named_files().values()
+        refused = [name for name, path in files.items() if name in in_use and path != self.files[name]]
+        self.files |= {name: path for name, path in files.items() if name not in refused}
+        return refused
+
     def use_source(self, table: str, path: Path) -> list[str]:
         """Take the weather or the load from a file. As with --load, the keys of the old source go, and are returned."""
         old = self.get(table) or {}

@@ -18,6 +18,8 @@ from jaxgrid.inputs.schema.settings import LOCAL_KEYS, Settings
 from jaxgrid.vocabulary.components import KINDS, table_of
 
 RANGE = re.compile(r"(-?[\d.]+(?:e[-+]?\d+)?) *(?:to|-|–) *(-?[\d.]+(?:e[-+]?\d+)?)")
+NAMES_OR_PLACES = re.compile(r'(\d+|"[^"]*")( *, *(\d+|"[^"]*"))+')
+THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2}\.\d\d0(?![\de])")  # a last 0 has no use in a decimal
 TRUTHS = {"yes": True, "true": True, "no": False, "false": False}
 PROJECT_TABLES = ("site", "simulation")
 FEW_FIELDS = 6  # a table shows this many before the rest are asked for
@@ -41,10 +43,16 @@ class Field:
         inner = sorted(f"{self.key}.{form}" for form in self.forms if is_file_key(form.rpartition(".")[2]))
         return [self.key] if is_file_key(self.name) else inner
 
+    @property
+    def _is_free_text(self) -> bool:
+        return self.key == "name" or self.name == "file"
+
     def text(self, value: Any) -> str:
         """What `value` reads back as the same value."""
-        if value is None or isinstance(value, str):
-            return value or ""
+        if value is None:
+            return ""
+        if isinstance(value, str):  # a column may be called 2, which is not the second
+            return value if self._is_free_text or self.value(value) == value else value_text(value)
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, dict):
@@ -59,9 +67,13 @@ class Field:
     def value(self, typed: str) -> Any:
         """None if it is empty. Text that makes no sense stays as it is, for the schema to refuse."""
         text = typed.replace("\n", " ").strip()
-        if not text or self.key == "name" or self.name == "file":
+        if not text or self._is_free_text:
             return text or None
         if text[0] in "[{":
+            return parse_value(text)
+        if self.forms >= {"list", "text"} and NAMES_OR_PLACES.fullmatch(text):
+            return items if isinstance(items := parse_value(f"[{text}]"), list) else text
+        if text[0] == text[-1] == '"':
             return parse_value(text)
         if "table" in self.forms and "=" in text:
             return table if isinstance(table := parse_value(f"{{{text}}}"), dict) else text
@@ -71,6 +83,14 @@ class Field:
             items = [_scalar(item) for item in re.findall(r"[^\s,;]+", text)]
             return items[0] if len(items) == 1 and "number" in self.forms else items
         return TRUTHS.get(text.lower(), _scalar(text)) if True in self.choices else _scalar(text)
+
+    def doubt(self, typed: str) -> str:
+        """Much of the world writes 1.500 for 1500. A list is left alone, since it is seldom typed by hand."""
+        value = self.value(typed)
+        is_few_numbers = isinstance(value, float) or ("range" in self.forms and isinstance(value, list))
+        if is_few_numbers and (found := THOUSANDS.search(typed)):
+            return f"{found[0]} is read as {float(found[0]):g}, and not as {found[0].replace('.', '')}."
+        return ""
 
 
 def field(key: str) -> Field | None:
