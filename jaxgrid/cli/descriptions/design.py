@@ -156,8 +156,9 @@ def _year_rows(result: DesignResult) -> list[list[str]]:
             *[["Grid export", amount(metrics.grid_export_kwh), "kWh"]] * bool(metrics.grid_export_kwh),
         ]
     if details.unmet_hours:
-        longest = f"in all; the longest run is {amount(details.longest_shortfall_hours)}"
-        rows.append(["Hours short", amount(details.unmet_hours), longest])
+        longest = f"the longest run is {amount(details.longest_shortfall_hours)}"
+        span = "the first year" if result.life else "all"
+        rows.append(["Hours short", amount(details.unmet_hours), f"in {span}; {longest}"])
     if custom := result.inputs.custom.objective:
         rows.append(["Objective", amount(metrics.objective), f"by {custom}"])
     elif metrics.share_of_years is not None:
