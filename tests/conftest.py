@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 from pathlib import Path
@@ -5,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import jaxgrid
+from jaxgrid.cli.process import YOUNG_OBJECTS
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -23,5 +25,7 @@ def pytest_configure(config):
         folder = tempfile.TemporaryDirectory(prefix="jaxgrid-tests-")
         config.add_cleanup(folder.cleanup)
         os.environ.setdefault("JAXGRID_CACHE_DIR", folder.name)
+    gc.set_threshold(YOUNG_OBJECTS, 20, 20)  # these two are the command's own ways to trace faster
+    os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")
     os.environ.setdefault("JAX_NUM_CPU_DEVICES", "2")
     jaxgrid.configure(cores=int(os.environ["JAX_NUM_CPU_DEVICES"]))

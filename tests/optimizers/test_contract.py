@@ -10,6 +10,7 @@ import pytest
 from jax import lax
 
 from experiments.optimizer_figures import REFERENCE, agrees, objective
+from jaxgrid.engine.cpu import compiler_options
 from jaxgrid.optimizers.driver import Score, batch_sizes, run
 from jaxgrid.optimizers.registry import NAMES, build
 
@@ -67,7 +68,7 @@ def compiled(name):
     def one(which, factor, offset, key):
         return plain_loop(optimizer, rounds, lambda x: offset + factor * lax.switch(which, FUNCTIONS, x), key)
 
-    return jax.jit(jax.vmap(one, (None, None, None, 0)))
+    return jax.jit(jax.vmap(one, (None, None, None, 0)), compiler_options=compiler_options(haste=2))
 
 
 def runs(name, problem, first=0, last=None):
