@@ -30,8 +30,9 @@ WATCH = """() => {
     const drawn = new Promise(done => chart.on("rendered", function once() { chart.off("rendered", once); done() }));
     const pressed = new Promise(done =>
         addEventListener("keydown", key => done(key.timeStamp), {once: true, capture: true}));
-    window.moved = Promise.all([pressed, changed, drawn]).then(([start]) => new Promise(done =>
+    const shown = Promise.all([pressed, changed, drawn]).then(([start]) => new Promise(done =>
         requestAnimationFrame(() => setTimeout(() => done(performance.now() - start)))));
+    window.moved = Promise.race([shown, new Promise((_, fail) => setTimeout(fail, 60000, "no answer in a minute"))]);
 }"""
 
 

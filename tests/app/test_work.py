@@ -54,7 +54,7 @@ def test_a_glance_has_the_figures_of_the_whole_result(changes):
     tried = moved(trial_of({"limits.max_lpsp": 0.99, **changes}), pv_kw=9.0, generator_kw=0.0, pv_capital_per_kw=777.0)
     quick, whole = tried.glance(), Glance.of(tried.result())
     np.testing.assert_equal(quick.hourly, whole.hourly)
-    assert quick._replace(hourly={}) == whole._replace(hourly={})
+    assert repr(quick._replace(hourly={})) == repr(whole._replace(hourly={}))
     assert "go unserved" in quick.warnings[0]
 
 

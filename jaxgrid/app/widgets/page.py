@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Generic, TypeVar
 
 from nicegui import background_tasks, context
@@ -57,12 +58,12 @@ class Latest(Generic[Answer]):
 
     async def _run_once(self) -> None:
         try:
-            answer, error = [await asyncio.wrap_future(self._thread.submit(self._prepare()))], ""
-        except Exception as raised:
-            answer, error = [], explained(raised)
+            answer = await asyncio.wrap_future(self._thread.submit(self._prepare()))
+            self._deliver(partial(self._show, answer))
+        except Exception as error:  # in showing too, or the earlier answer would stand for this one
+            self._deliver(partial(self._fail, explained(error)))
+
+    def _deliver(self, draw: Callable[[], object]) -> None:
         if not self._home.is_deleted:  # the user has not gone to another step
             with self._home:
-                if answer:
-                    self._show(answer[0])
-                else:
-                    self._fail(error)
+                draw()

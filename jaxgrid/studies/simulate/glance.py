@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import jax
+
 from jaxgrid.model.plant import spelt_out
 from jaxgrid.results.design import DesignResult, LimitCheck
 from jaxgrid.scenario.scenario import Scenario
@@ -39,4 +41,4 @@ def glance(scenario: Scenario, design: Design) -> Glance:
         warnings += misjudged_fade(detail, life_study(scenario, design)[0])
     investment = float(cash_flow(system, detail.accounts)["capital"][0])
     limits = limit_checks(scenario, design, detail)
-    return Glance(detail.metrics, investment, limits, hourly_table(scenario, detail), warnings)
+    return Glance(jax.tree.map(float, detail.metrics), investment, limits, hourly_table(scenario, detail), warnings)

@@ -34,7 +34,7 @@ def limit_checks(scenario: Scenario, design: Design[float], detail: Detail) -> d
             room = 1 - limit if key.startswith("min_") else limit
             is_near = abs(value - limit) <= NEAR * room + 1e-9
             is_binding = past > 0 or (is_near if room else nearby(BROKEN_BY.get(key, "smaller")).violations[key] > 0)
-            checks[key] = LimitCheck(limit, value, bool(past == 0), bool(is_binding))
+            checks[key] = LimitCheck(limit, float(value), bool(past == 0), bool(is_binding))
     return checks
 
 
