@@ -58,7 +58,7 @@ TABLES: dict[str, tuple[str, dict[str, str]]] = {
         {
             "max_lpsp": "share of the year's demand that may go unserved",
             "min_renewable_fraction = 0.7": "",
-            "max_excess_ratio = 0.2": "share of the energy made that may be spilt",
+            "max_excess_ratio = 0.2": "share of the energy made that may be wasted",
         },
     ),
 }

@@ -185,7 +185,7 @@ class Result:
         is_unrefined = self.options.get("effort", "") is None and not self.summary.get("held")
         cautions = {
             "search": "not refined" * is_unrefined,
-            "foresight": "a yardstick that no real controller reaches"
+            "foresight": "for comparison only, as no real controller can do it"
             * (self.inputs.setting("dispatch.strategy") == FORESIGHT),
             "your own": shortened(
                 ", ".join(filter(None, [custom.objective, *custom.constraints, custom.strategy])), 160

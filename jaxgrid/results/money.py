@@ -47,7 +47,7 @@ class DieselOnly:
         saving_share: That saving as a share of its annual cost, or None if it costs nothing.
         payback_years: The years until the design's total payments fall below this plant's and stay below. It is None
             if that never happens.
-        irr: The internal rate of return of the design's extra outlay, as a fraction, or None if it has none.
+        irr: The internal rate of return of the design's extra investment, as a fraction, or None if it has none.
     """
 
     asc: float
@@ -80,7 +80,7 @@ class BaseCase:
         saving_share: That saving as a share of its annual cost, or None if it costs nothing.
         payback_years: The years until the design's total payments fall below this plant's and stay below. It is None
             if that never happens.
-        irr: The internal rate of return of the design's extra outlay, as a fraction, or None if it has none.
+        irr: The internal rate of return of the design's extra investment, as a fraction, or None if it has none.
     """
 
     source: str

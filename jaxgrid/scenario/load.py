@@ -34,7 +34,8 @@ def load_scenario(
         weather: A weather file, which replaces the scenario's own.
         load: A meter export or load table, which replaces the scenario's own.
         series: pandas or NumPy series of one year, by the names load_kw, ghi_w_m2, temperature_c, wind_m_s,
-            pv_output and wind_output. The last two are in kW for each installed kW.
+            pv_output and wind_output. The last two are in kW for each installed kW. Look-ahead also takes forecasts of
+            the load and of those two, as load_forecast_kw, pv_forecast and wind_forecast.
 
     Returns:
         The scenario, for any study.

@@ -35,8 +35,8 @@ def new_result(
         )
     if scenario.system.has_foresight:
         labelled["warnings"].append(
-            "These figures are for foresight, which knows the whole year beforehand. It is a yardstick that no real "
-            "controller reaches, so a real plant of these sizes will cost more and may not meet the limits."
+            "These figures are for foresight, which knows the whole year beforehand. No real controller can do "
+            "that, so a real plant of these sizes will cost more and may not meet the limits."
         )
     if scenario.settings.dispatch.forecast == "perfect":
         labelled["warnings"].append("Look-ahead was given a perfect forecast. A real one will save less.")

@@ -92,8 +92,11 @@ def test_the_evaluator_lowers_to_one_launch_and_no_loop():
 
 
 @pytest.mark.slow
-def test_a_plant_with_every_component_is_a_kernel_too(short_turns):
-    scenario = village(sites.EVERYTHING | {"dispatch.generator_above_kw": 15})
+@pytest.mark.parametrize(
+    "keys", [sites.EVERYTHING | {"dispatch.generator_above_kw": 15}, {"dispatch.strategy": "look_ahead"}]
+)
+def test_a_plant_with_every_component_and_look_ahead_are_kernels_too(keys, short_turns):
+    scenario = village(keys)
     designs = jax.vmap(scenario.space.relaxed_design)(np.random.default_rng(0).random((5, len(scenario.space.names))))
     assert len(re.findall(r"custom_call @\S*triton", lowered(measure_rows, scenario.system, designs))) == 1
     with jax.enable_x64(True):

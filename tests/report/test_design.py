@@ -35,7 +35,7 @@ def test_the_page_gives_the_results_figures_and_every_input():
     assert page.row("Total")[0] == f"{result.metrics.asc:,.0f}"
     assert page.row("Sum")[0] == f"{result.table('cash_flow').total.sum():,.0f}"
     assert page.row("Payback (years)") == [f"{result.summary['diesel_only']['payback_years']:.1f}"]
-    assert "CO₂ price of 667 per tonne, on top of the 25" in page.text
+    assert "CO₂ price of 667 USD per tonne, on top of the 25 USD" in page.text
     keys = [key for table in scenario["settings"].values() if isinstance(table, dict) for key in table]
     assert set(keys) <= {row[0] for row in page.rows if row}
     assert all(text in page.text for text in [*scenario["notes"], *(own["sha256"] for own in scenario["sources"])])

@@ -74,6 +74,7 @@ def test_a_tornado_spans_each_factors_ends_and_marks_what_breaks():
     assert marks[BROKEN].get_xdata() * 1000 == pytest.approx([rows.asc[2]])
     assert marked(drawn(result, "asc-load.scale"))[BROKEN].get_xdata() == [1.5]
     assert "the load moves the annual cost most" in words(result).text
+    assert "It breaks the limit on unmet load at 1 point." in words(result).text
 
 
 def test_a_heat_map_sorts_its_values_and_hatches_what_breaks():

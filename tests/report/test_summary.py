@@ -29,7 +29,9 @@ def test_it_has_the_date_the_money_the_tariff_and_the_risks():
     assert page.row("Inverter") == ["48 kW", f"{48 * result.inputs.number('inverter.capital_per_kw'):,.0f}"]
     assert f"20% more adds {0.2 * result.metrics.afc:,.0f} EUR a year" in page.text
     assert f"{cash.replacement.max():,.0f} EUR in year {cash.year[cash.replacement.idxmax()]}" in page.text
-    assert f"{result.base_case.irr:.1%} a year on that extra outlay, which is not the return of the whole" in page.text
+    assert (
+        f"{result.base_case.irr:.1%} a year on that extra investment, which is not the return of the whole" in page.text
+    )
 
 
 @pytest.mark.parametrize("version", ["now", "v1", "v2"])

@@ -7,6 +7,7 @@ import pytest
 
 import jaxgrid
 from jaxgrid.cli.descriptions.infeasible import message
+from jaxgrid.report.text.numbers import percent
 from tests.report.pages import before_annexes, copied, drawn, marked, printed, simulated, stored, words
 from tests.studies.batches import DESIGN, easy
 
@@ -174,6 +175,11 @@ def test_so_are_the_rarer_kinds(savings, saving, payback_years, irr, reason):
     cash["diesel_only"] = cash.total + pd.Series(savings).reindex(cash.index, fill_value=0)
     result.summary["diesel_only"] |= {"asc": 1000, "saving": saving, "payback_years": payback_years, "irr": irr}
     assert all(reason in text for text in both(result))
+
+
+@pytest.mark.parametrize(("share", "text"), [(1.2e-7, "0.000012%"), (0.0046, "0.46%"), (0.9999999, "99.999%")])
+def test_a_small_share_is_written_out_and_never_rounded_away(share, text):
+    assert percent(share) == text
 
 
 def test_nothing_prints_as_minus_zero():

@@ -64,7 +64,7 @@ def describe(result: DesignResult) -> None:
 
 
 def _heading(result: DesignResult) -> str:
-    under = " under foresight, a yardstick" * (result.inputs.setting("dispatch.strategy") == FORESIGHT)
+    under = " under foresight, for comparison only" * (result.inputs.setting("dispatch.strategy") == FORESIGHT)
     return _standing(result) + under
 
 

@@ -9,7 +9,7 @@ from jaxgrid.report.pages.strategies import strategies_section
 from jaxgrid.report.pages.summary import summary_section
 from jaxgrid.report.text import plant
 from jaxgrid.report.text.inputs import weights_sentence
-from jaxgrid.report.text.numbers import amount, percent
+from jaxgrid.report.text.numbers import amount
 from jaxgrid.report.text.resilience import survival_sentence
 from jaxgrid.results import DesignResult
 
@@ -39,7 +39,7 @@ def _notes(result: DesignResult, further_risks: Bullets) -> Section:
     texts = [
         plant.at_once_sentence(result),
         plant.lifetime_sentence(result),
-        _resilience(result),
+        _survival(result),
         weights_sentence(inputs),
         f"The design's objective is {amount(result.metrics.objective)}." if inputs.custom.objective else "",
     ]
@@ -48,21 +48,14 @@ def _notes(result: DesignResult, further_risks: Bullets) -> Section:
     return Section("More about the answer", blocks)
 
 
-def _resilience(result: DesignResult) -> str:
-    inputs, sentences = result.inputs, []
-    if (survival := result.metrics.survival) is not None:
-        sentences.append(
-            survival_sentence(
-                str(inputs.setting("outage.lose")).split("+"),
-                inputs.optional_number("outage.tank_litres"),
-                inputs.number("outage.critical_share"),
-                int(inputs.optional_number("limits.survival_hours") or SURVIVAL_HOURS),
-                survival,
-            )
-        )
-    if robust := result.robust:
-        sentences.append(
-            f"It meets the limits in {percent(robust.all_limits.share)} of {robust.unseen_years:,} sampled "
-            f"years that the search never saw; {percent(robust.share_asked)} was asked for."
-        )
-    return " ".join(sentences)
+def _survival(result: DesignResult) -> str:
+    inputs, survival = result.inputs, result.metrics.survival
+    if survival is None:
+        return ""
+    return survival_sentence(
+        str(inputs.setting("outage.lose")).split("+"),
+        inputs.optional_number("outage.tank_litres"),
+        inputs.number("outage.critical_share"),
+        int(inputs.optional_number("limits.survival_hours") or SURVIVAL_HOURS),
+        survival,
+    )

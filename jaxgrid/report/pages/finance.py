@@ -29,7 +29,10 @@ def finance_section(result: DesignResult, finance: FinanceSummary) -> Section:
     blocks: list[Block] = [
         figures,
         Chart(
-            "returns", "Cash flow so far", "Not discounted. The outlay is repaid where a line rises past zero.", draw
+            "returns",
+            "Cash flow so far",
+            "Not discounted. The investment is repaid where a line rises past zero.",
+            draw,
         ),
         Text(note, "note"),
         _statement(table, currency),

@@ -66,11 +66,11 @@ def evenly_chosen(items: Sequence[Item], most: int) -> list[Item]:
     return [items[place] for place in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
 
 
-def varies(values: ArrayLike) -> bool:
-    """By more than rounding."""
+def varies(values: ArrayLike, share: float = 1e-9) -> bool:
+    """By more than that share of the largest. The default allows for rounding."""
     numbers = np.asarray(values, float)
     numbers = numbers[np.isfinite(numbers)]  # a user's objective need not be
-    return bool(len(numbers) and np.ptp(numbers) > 1e-9 * max(np.abs(numbers).max(), 1))
+    return bool(len(numbers) and np.ptp(numbers) > share * max(np.abs(numbers).max(), 1))
 
 
 def size_tiles(result: Result, design: Design[float]) -> Tiles:
@@ -89,7 +89,8 @@ def size_tiles(result: Result, design: Design[float]) -> Tiles:
 def design_columns(result: Result, designs: Sequence[Design[float]]) -> tuple[list[str], list[list[str]]]:
     """The headings, and each design's cells: the sizes that any of them has, and the settings that were searched."""
     values = [result.chosen_values(design) for design in designs]
-    names = dict.fromkeys(name for row in values for name, value in row.items() if value or name not in SIZES)
+    listed = dict.fromkeys(name for row in values for name in row)
+    names = [name for name in listed if name not in SIZES or any(row.get(name) for row in values)]
     headings = [quantity(name, "").heading if name.removeprefix(EXPANSION_PREFIX) in SIZES else name for name in names]
     return headings, [[amount(row.get(name)) for name in names] for row in values]
 

@@ -143,7 +143,7 @@ def _base_table(result: DesignResult) -> Table:
     ]
     if has_payback(result):
         payback = "none" if base.payback_years is None else f"{base.payback_years:.1f}"
-        rows += [["Payback (years)", payback, ""], ["Return on the extra outlay (IRR)", percent(base.irr), ""]]
+        rows += [["Payback (years)", payback, ""], ["Return on the extra investment (IRR)", percent(base.irr), ""]]
     header = ["", "This design", "Diesel" if base.source == "diesel" else "Base case"]
     return Table(f"Against {base_name(result)}", header, rows, half=True)
 

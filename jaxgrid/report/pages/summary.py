@@ -71,7 +71,7 @@ def _title_and_opening(result: DesignResult) -> tuple[str, str]:
     if not result.search.refine:
         return "The optimizer's own design, not refined", f"Within {limits}, the optimizer ended on"
     if result.inputs.setting("dispatch.strategy") == FORESIGHT:
-        return "A yardstick, and not a design to build", "With the whole year known beforehand, the best design has"
+        return "For comparison, and not to be built", "With the whole year known beforehand, the best design has"
     if aim == "objective":
         return "The answer", f"The best design found within {limits} has"
     expected = "expected " if result.robust else ""

@@ -14,13 +14,15 @@ from jaxgrid.report.text.finance import return_cell, tariff_cell
 from jaxgrid.report.text.grammar import capitalised, listed, plural
 from jaxgrid.report.text.inputs import custom_notice, weights_sentence
 from jaxgrid.report.text.keys import factor_heading, factor_name
-from jaxgrid.report.text.limits import requirements
+from jaxgrid.report.text.limits import LIMIT_NAMES, requirements
 from jaxgrid.report.text.numbers import amount, money, sobol_cells
 from jaxgrid.results import FinanceSummary, SobolIndices, SweepResult, SweepRow
+from jaxgrid.vocabulary.metrics import LIMITED_METRICS
 
 MOST_ROWS = 60
 MOST_FACTORS = 8  # with figures on the page; the rest can still be exported
 MOST_PAIRS = 6
+SEARCH_NOISE = 1e-3  # a map of a size that moves by less would show a pattern where there is none
 FINANCE = ("required_tariff", "project_irr", "equity_irr")
 METRICS = ("asc", "lcoe", "objective", "co2_kg", "renewable_fraction", "lpsp", "excess_ratio", *FINANCE)
 ROW_METRICS = ("asc", "lcoe", "co2_kg", "renewable_fraction", "lpsp")
@@ -80,6 +82,7 @@ def _answer(result: SweepResult, points: Points) -> Section:
     blocks: list[Block] = [
         Text("" if met else f"No point meets {limits}.", "alert"),
         Text(lead, "lead"),
+        Text(_broken(result, points) if points.held else ""),
         Text(_strongest(points, result.sobol)),
         Text(setup),
         Text(weights_sentence(result.inputs) if "objective." not in "".join(points.factors) else ""),
@@ -87,6 +90,19 @@ def _answer(result: SweepResult, points: Points) -> Section:
         inputs.cautions(result),
     ]
     return Section("The answer", blocks)
+
+
+def _broken(result: SweepResult, points: Points) -> str:
+    """Which limits a held design breaks, and how often."""
+    failed, counts = points.table[~points.table["feasible"]], []
+    for key, metric in LIMITED_METRICS.items():
+        limit = failed.get(f"limits.{key}", result.inputs.optional_number(f"limits.{key}"))
+        is_mean = key == "max_co2_kg" and result.inputs.setting("economics.lifetime")  # but the worst year is limited
+        if limit is not None and metric in failed and not is_mean:
+            past = (failed[metric] - limit) * (-1 if key.startswith("min_") else 1)
+            if count := int((past > 1e-12).sum()):
+                counts.append(f"the limit on {LIMIT_NAMES[key]} at {plural(count, 'point')}")
+    return f"It breaks {listed(counts)}." if counts else ""
 
 
 def _strongest(points: Points, sobol: list[SobolIndices]) -> str:
@@ -166,7 +182,8 @@ def _heat_maps(points: Points, metrics: list[str]) -> list[Block]:
     moving = [factor for factor in points.factors if points.layout == "grid" and len(points.levels(factor)[1]) > 1]
     alone = len(moving) == 2
     caption = "" if alone else "The median over the other factors, hatched where any of its points breaks a limit."
-    sizes = [] if points.held else [kind.size_name for kind in points.kinds if varies(points.table[kind.size_name])]
+    sizes = [] if points.held else [kind.size_name for kind in points.kinds]
+    sizes = [name for name in sizes if varies(points.table[name], SEARCH_NOISE)]
     shown = {"asc", "lcoe", "required_tariff", _second(points, metrics), *sizes} if alone else {"asc"}
     return [
         Chart(
@@ -203,7 +220,9 @@ def _by_factor(points: Points, metrics: list[str]) -> list[Block]:
 
 
 def _rows(result: SweepResult) -> Section:
-    count, rows = len(result.records), labels.evenly_chosen(result.records, MOST_ROWS)
+    records, count = result.records, len(result.records)
+    places = labels.evenly_chosen(range(count), MOST_ROWS)
+    rows = [records[place] for place in places]
     factors, is_seeded, is_ofat = result.factors, len(result.seeds) > 1, result.layout == "ofat"
     names = {factor: factor_heading(factor, result.inputs.currency) for factor in factors}
     metrics = labels.with_custom_objective(result, ROW_METRICS)
@@ -212,6 +231,9 @@ def _rows(result: SweepResult) -> Section:
     funders = [name for name in FINANCE if name in table and (name == FINANCE[0] or table[name].notna().any())]
     if result.held:
         headings, designs = [], [[] for _ in rows]
+    elif (on_edge := table["on_edge"][places]).any():
+        headings.append("Range reached")
+        designs = [[*cells, "yes" * is_on_edge] for cells, is_on_edge in zip(designs, on_edge.tolist(), strict=True)]
 
     def values(row: SweepRow, factor: str) -> str:
         given = (row.settings[key] for key in factor.split("/") if key in row.settings)

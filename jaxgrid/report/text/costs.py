@@ -117,7 +117,7 @@ def base_sentence(result: DesignResult) -> str:
     elif (base.payback_years is None) == (base.saving > 0):  # said only where the saving does not imply it
         returns.append("no payback" if base.payback_years is None else "payback at once")
     if base.irr is not None and (returns or base.irr > result.inputs.number("economics.interest_rate")):
-        returns.append(f"IRR {percent(base.irr)} on the extra outlay")
+        returns.append(f"IRR {percent(base.irr)} on the extra investment")
     about = f"{base_words(result)}; {cost}" if base.source in ("existing", "given") else cost
     text = f"Against {name} ({about}) it {verb} {money(abs(base.saving), currency)} a year{share}"
     text = f"{text}; {', '.join(returns)}." if returns else f"{text}."
@@ -125,7 +125,7 @@ def base_sentence(result: DesignResult) -> str:
 
 
 def saving_sentences(result: DesignResult) -> str:
-    """The same for a report, where the return on the extra outlay must not be taken for the project's own."""
+    """The same for a report, where the return on the extra investment must not be taken for the project's own."""
     if not serves_the_load(result):
         return ""
     metrics, base, currency = result.metrics, result.base_case, result.inputs.currency
@@ -155,10 +155,10 @@ def _payback_sentences(result: DesignResult) -> str:
         return f"It does not pay back within {plural(int(result.inputs.number('economics.project_years')), 'year')}."
     if not base.payback_years:
         return "It needs no more money at the start."
-    text = f"The extra outlay is paid back in {base.payback_years:.1f} years, not counting interest."
+    text = f"The extra investment is paid back in {base.payback_years:.1f} years, not counting interest."
     if base.irr is None:
         return text
     return (
         f"{text} The savings against {base_name(result)} are a return of {percent(base.irr)} a year on that extra "
-        "outlay, which is not the return of the whole project."
+        "investment, which is not the return of the whole project."
     )

@@ -3,7 +3,7 @@
 from pydantic import JsonValue
 
 from jaxgrid.report.text.grammar import listed
-from jaxgrid.report.text.numbers import amount
+from jaxgrid.report.text.numbers import money
 from jaxgrid.results.inputs import Inputs, InputSource, SiteTotals
 from jaxgrid.vocabulary.components import KINDS
 
@@ -57,12 +57,11 @@ def weights_sentence(inputs: Inputs) -> str:
         return f"The objective is {cost:g} × the annual cost."
     if not cost:
         return f"The objective is {co2:g} × the kg of CO₂ a year: cost plays no part in it."
-    paid = (
-        f", on top of the {price:g} per tonne that the costs include" if price else ", which the costs do not include"
-    )
+    included = f"{price:g} {inputs.currency}".rstrip()
+    paid = f"on top of the {included} per tonne that the costs include" if price else "which the costs do not include"
     return (
         f"The objective is {cost:g} × the annual cost + {co2:g} × the kg of CO₂ a year. That weight acts as a CO₂ "
-        f"price of {amount(1000 * co2 / cost)} per tonne{paid}."
+        f"price of {money(1000 * co2 / cost, inputs.currency)} per tonne, {paid}."
     )
 
 

@@ -65,7 +65,9 @@ def _generator_rules(inputs: Inputs, given: Mapping[str, float], usable_kwh: flo
             "beyond that amount."
         )
     if target := aim("target"):
-        rules.append(f"{where} charges the battery up to {target} whenever it runs, but never so that energy is spilt.")
+        rules.append(
+            f"{where} charges the battery up to {target} whenever it runs, but never so that energy is wasted."
+        )
     if given.get("run_on_soc"):
         rules.append(
             f"{where} runs on after a start until the battery holds {amount(given['run_on_soc'] * usable_kwh)} kWh."
@@ -76,7 +78,7 @@ def _generator_rules(inputs: Inputs, given: Mapping[str, float], usable_kwh: flo
 def _grid_rules(given: Mapping[str, float], usable_kwh: float) -> list[str]:
     if "buy_soc" not in given:
         return []
-    dearer, rules = "the coming deficit in dearer hours", []
+    dearer, rules = "the coming deficit in more expensive hours", []
     if backup := _sum_words(0, given.get("outage_cover", 0), "the deficit that is expected in it"):
         rules.append(f"Before a known outage, the grid charges the battery to {backup}, at any price.")
     bought = _sum_words(given["buy_soc"] * usable_kwh, given.get("buy_cover", 0), dearer)

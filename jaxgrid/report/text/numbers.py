@@ -1,6 +1,7 @@
 """How numbers are written. Each format has the z option, so that nothing prints as -0."""
 
 import math
+from decimal import Decimal
 
 from jaxgrid.results.sweep import SobolIndices
 from jaxgrid.vocabulary.metrics import Metrics
@@ -41,7 +42,7 @@ def percent(share: float | None) -> str:
         return f"{share:z.0%}"
     if 0.999 < share < 1:
         return f"{min(share, 0.99999):.3%}"
-    return f"{share:.1%}" if abs(share) >= 0.01 else f"{100 * share:.2g}%"
+    return f"{share:.1%}" if abs(share) >= 0.01 else f"{Decimal(f'{100 * share:.2g}'):f}%"
 
 
 def lcoe_of(metrics: Metrics[float]) -> float | None:

@@ -20,7 +20,7 @@ def cautions(result: Result) -> list[str]:
 
 def risks(result: DesignResult) -> list[str]:
     """The gravest first, since the first page may not have room for all."""
-    first = [_unserved(result), _low_tariff(result), _thin_cover(result)]
+    first = [_unserved(result), _low_tariff(result), _thin_cover(result), _other_years(result)]
     rest = [_synthetic(result), _one_year(result), _prices(result), _replacement(result), _controller(result)]
     return [text for text in (*first, *cautions(result), *rest) if text]
 
@@ -67,6 +67,15 @@ def _thin_cover(result: DesignResult) -> str:
         return ""
     share = f"only {percent(cover)}" if cover > 0 else "none"
     return f"In the worst year, income after running costs covers {share} of the loan's payment."
+
+
+def _other_years(result: DesignResult) -> str:
+    if not (robust := result.robust):
+        return ""
+    return (
+        f"The design meets the limits in {percent(robust.all_limits.share)} of {robust.unseen_years:,} sampled years "
+        f"that the search never saw; {percent(robust.share_asked)} was asked for."
+    )
 
 
 def _synthetic(result: DesignResult) -> str:

@@ -11,7 +11,9 @@ from jaxgrid.results import DesignResult, StrategyRow
 from jaxgrid.vocabulary.components import is_generator
 from jaxgrid.vocabulary.strategies import FORESIGHT, STRATEGY_NAMES
 
-YARDSTICK = "Foresight knows the whole year beforehand. It is a yardstick that no real controller reaches."
+YARDSTICK = (
+    "Foresight knows the whole year beforehand. It is only for comparison, since no real controller can do that."
+)
 
 
 def strategy_rows(result: DesignResult) -> list[list[str]]:

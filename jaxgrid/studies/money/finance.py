@@ -166,6 +166,6 @@ def _without_returns(statement: Columns, returns: dict[str, float | None]) -> li
     for whose, name in (("project", "project"), ("owner", "equity")):
         if returns[f"{name}_irr"] is None:
             is_free = statement[f"{name}_cash_flow"][0] >= 0
-            cause = "it puts in no money at the start" if is_free else "its outlay is not repaid at any rate"
+            cause = "it puts in no money at the start" if is_free else "its investment is not repaid at any rate"
             warnings.append(f"At this tariff the {whose}'s cash flow has no internal rate of return, since {cause}.")
     return warnings

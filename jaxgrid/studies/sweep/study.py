@@ -301,7 +301,7 @@ def _flat(label: dict[str, Any]) -> dict[str, Any]:
 
 def _range_warnings(table: "pd.DataFrame") -> list[str]:
     text = (
-        f"In {table.on_edge.sum():,} of {len(table):,} rows a size ended at the top of its range (on_edge in the "
-        "table). A larger size may be better there: raise the range."
+        f"In {table.on_edge.sum():,} of {len(table):,} rows a size ended at the top of its range, so a larger size may "
+        "be better there. Raise the range. Those rows have on_edge set in rows.csv."
     )
     return [text] if table.on_edge.any() else []

@@ -143,7 +143,7 @@ def test_a_planner_compares_the_strategies_and_goes_on_with_look_ahead(tmp_path)
     assert (foresight.unseen, ahead.unseen.expected_asc) == (None, pytest.approx(ahead.metrics.asc, rel=0.1))
     assert len(result.table("strategies")) == 5
     for text in (" ".join(done.out.split()), words(result).text):
-        assert "yardstick that no real controller reaches" in text
+        assert "only for comparison, since no real controller can do that" in text
         assert "a forecast made from the past alone" in text
         assert "A linear programme proves" in text
 
