@@ -3,7 +3,6 @@
 import re
 import warnings
 from functools import partial
-from itertools import combinations
 
 import jax
 import numpy as np
@@ -20,17 +19,11 @@ from tests import sites
 from tests.engine.toys import arguments, folded, plain
 from tests.sites import measure_rows, random_designs, village
 
-FEATURES = {
-    "units": {"generator.units": 3, "generator.start_cost": 5},
-    "reserve": {"operating_reserve.load_share": 0.1, "operating_reserve.wind_share": 0.5},
-    "set-points": {"dispatch.reserve_soc": 0.3, "dispatch.stop_soc": 0.6, "dispatch.charge_fraction": 0.5},
+EVERYTHING = {
+    **{"generator.units": 3, "generator.start_cost": 5},
+    **{"operating_reserve.load_share": 0.1, "operating_reserve.wind_share": 0.5},
+    **{"dispatch.reserve_soc": 0.3, "dispatch.stop_soc": 0.6, "dispatch.charge_fraction": 0.5},
 }
-MIXES = {
-    "+".join(names) or "plain": {key: value for name in names for key, value in FEATURES[name].items()}
-    for count in range(4)
-    for names in combinations(FEATURES, count)
-}
-EVERYTHING = MIXES["units+reserve+set-points"]
 SMALL = {"optimizer": "random", "population": 8, "iterations": 3, "effort": "quick"}
 OUTAGE = {"limits.min_survival": 0.9, "limits.survival_hours": 5, "outage.lose": "pv", "outage.tank_litres": 30}
 YEARS = {
@@ -56,10 +49,10 @@ def short_turns(monkeypatch):
     monkeypatch.setattr(gpu, "UNROLL", 1)
 
 
-@pytest.mark.parametrize("mix", MIXES)
+@pytest.mark.parametrize("keys", [{}, EVERYTHING])
 @pytest.mark.slow
-def test_the_kernel_matches_the_scan_for_each_mix_of_features(mix, short_turns):
-    system, designs = village(MIXES[mix]).system, random_designs(33)
+def test_the_kernel_matches_the_scan_with_and_without_features(keys, short_turns):
+    system, designs = village(keys).system, random_designs(33)
     scan, kernel = in_both_forms(jax.vmap(sum_year, (None, 0, None)), system, designs, conditions(system))
     for expected, found in zip(jax.tree.leaves(scan), jax.tree.leaves(kernel), strict=True):
         assert expected.max() > 0

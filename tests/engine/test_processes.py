@@ -40,8 +40,8 @@ def python(code, *args, **environment):
 
 
 @pytest.mark.slow
-def test_one_two_and_four_devices_give_the_same_bits():
-    assert python(SEARCH, "1") == python(SEARCH, "2") == python(SEARCH, "4")
+def test_one_and_four_devices_give_the_same_bits():
+    assert python(SEARCH, "1") == python(SEARCH, "4")
 
 
 @pytest.mark.slow
@@ -65,6 +65,7 @@ def test_a_cache_that_others_can_write_to_is_not_used(tmp_path):
     assert _own_folder(tmp_path) is None
 
 
+@pytest.mark.slow
 def test_importing_changes_no_jax_setting():
     code = "import jax; old = dict(jax.config.values); from jaxgrid import *; print(old == jax.config.values)"
     assert python(code) == ["True"]

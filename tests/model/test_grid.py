@@ -39,7 +39,10 @@ def sam_bills(load_kw, grid_kw, rates, weekday, weekend, demand, fixed, escalati
     return sam.Outputs.utility_bill_w_sys[1:]
 
 
-@pytest.mark.parametrize(("seed", "minutes"), [(0, 60), (1, 60), (2, 60), (3, 60), (4, 15), (5, 15)])
+@pytest.mark.parametrize(
+    ("seed", "minutes"),
+    [(0, 60), (1, 60), (2, 60), *(pytest.param(seed, 15, marks=pytest.mark.slow) for seed in (4, 5))],
+)
 def test_bills_agree_with_sam(seed, minutes):
     rng = np.random.default_rng(seed)
     rates = np.column_stack([rng.uniform(0.05, 0.4, 5), rng.uniform(0, 0.05, 5)])

@@ -33,7 +33,7 @@ GRID_SETTINGS = {
     "generator_above_price": (0.15, 0.5),
     "generator_above_kw": (10, 22),
 }
-MIXES = [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 2)) for seed in range(7)]
+MIXES = [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 1)) for seed in range(7)]
 
 
 def mix(seed, more):

@@ -111,6 +111,7 @@ def test_baselines_land_exactly_on_a_bound(name):
 
 
 @every
+@pytest.mark.slow
 def test_a_run_depends_on_its_own_key_and_nothing_else(name):
     together, alone = runs(name, "plain"), runs(name, "plain", 5, 6)
     jax.tree.map(lambda many, one: np.testing.assert_array_equal(many[5:6], one), together, alone)

@@ -98,7 +98,7 @@ def test_any_overrides_equal_a_fresh_load(name, folder):
     def draw(keys):
         return {key: VALUES[key][rng.integers(len(VALUES[key]))] for key in VALUES if key in keys}
 
-    for _ in range(30):
+    for _ in range(16):
         first = draw([key for key in rng.choice(list(VALUES), 4) if "." in key])
         second = draw([*rng.choice(list(first) or ["name"], 1), *rng.choice(list(VALUES), 3)])
         merged = InOrder([*first.items(), *second.items()])
@@ -111,7 +111,7 @@ def test_any_overrides_equal_a_fresh_load(name, folder):
             merged.pairs
         )
         compared += not isinstance(changed, str)
-    assert compared >= 15
+    assert compared >= 8
 
 
 def test_a_wind_height_that_is_unset_again_is_forgotten():

@@ -34,6 +34,7 @@ def test_gradients_match_finite_differences_and_are_finite_for_absent_components
             assert np.isfinite(slope(sizes * absent)).all()
 
 
+@pytest.mark.slow
 def test_the_smoothed_gradient_matches_finite_differences_and_sees_running_hours():
     problem = Problem.of(village({"generator.om_per_kw_hour": 0.2, "limits.max_lpsp": 1}))
     with jax.enable_x64(True):

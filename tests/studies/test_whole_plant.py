@@ -18,6 +18,7 @@ def scenario():
     return village(EVERYTHING | {"economics.currency": "$<b>$"})
 
 
+@pytest.mark.slow
 def test_it_is_stored_told_and_drawn(scenario, tmp_path):
     fresh = jaxgrid.simulate(scenario, DESIGN)
     fresh.save(tmp_path)

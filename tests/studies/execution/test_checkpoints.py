@@ -53,6 +53,7 @@ def test_it_resumes_with_another_chunk_size_and_then_only_shows(half_done, undis
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
+@pytest.mark.slow
 def test_it_resumes_after_kill_9_in_the_middle_of_a_write(tmp_path, undisturbed):
     script = """
 import os, pathlib, signal, sys, jaxgrid

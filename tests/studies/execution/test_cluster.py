@@ -89,6 +89,7 @@ def pause(own):
     own.memory_manager.memory_pause_fraction = 1e-9
 
 
+@pytest.mark.slow
 def test_a_cluster_that_is_all_paused_is_an_error_that_can_be_resumed(scheduler, tmp_path, caplog):
     only = add_worker(scheduler, 0.9)
     options = {"vary": MANY, "out": tmp_path, "chunk_size": 1}

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import jaxgrid
+from jaxgrid.report.text.risks import risks
 from jaxgrid.studies.stress.outages import outage_study
 from tests.commands import run
 from tests.sites import village
@@ -32,6 +33,7 @@ def test_a_robust_design_keeps_its_share_on_unseen_years(result):
     assert result.metrics.share_of_years >= 0.9
     assert robust["all_limits"]["share"] >= 0.9 > robust["one_year"]["all_limits"]["share"]
     assert robust["extra_cost"] > 0
+    assert f"meets the limits in {robust['all_limits']['share']:.1%} of" in risks(result)[0]
     assert result.metrics.objective == pytest.approx(robust["expected_objective"], rel=0.03)
 
 

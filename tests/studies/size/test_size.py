@@ -8,6 +8,7 @@ from tests.sites import village
 
 
 @pytest.mark.parametrize(("max_lpsp", "published"), [(0, 0.2073470), (0.001, 0.2007338), (0.01, 0.1906271)])
+@pytest.mark.slow
 def test_ouessant_matches_the_best_published_run(shared, max_lpsp, published):
     result = jaxgrid.size(jaxgrid.load_scenario(shared / "scenarios/ouessant.toml", {"limits.max_lpsp": max_lpsp}))
     assert result.feasible

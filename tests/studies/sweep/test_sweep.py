@@ -37,6 +37,7 @@ def test_each_row_is_a_design_for_its_own_point_and_infeasible_ones_are_marked(s
     assert_rows_match_evaluate(sized)
 
 
+@pytest.mark.slow
 def test_the_chunk_size_changes_no_bit(sized):
     other = jaxgrid.sweep(easy(), GRID, seeds=[0, 7], chunk_size=1, **TINY)
     pd.testing.assert_frame_equal(other.rows, sized.rows, check_exact=True)
