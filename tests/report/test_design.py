@@ -127,7 +127,7 @@ def test_a_saved_figure_ignores_the_users_settings_and_leaves_them(tmp_path):
 
 def test_a_design_of_nothing_has_no_cost_per_kwh():
     result = jaxgrid.simulate(easy(), jaxgrid.Design(0, 0, 0, 0))
-    assert words(result).row("Cost per kWh")[0] == "n/a"
+    assert words(result).row("Cost per kWh (USD)")[0] == "n/a"
     assert not np.any(marked(drawn(result, "excess-year"))["Every step"].get_ydata())
 
 
@@ -144,5 +144,5 @@ def test_the_dispatch_and_its_saving_are_spelt_out():
         },
     }
     text = words(replace(simulated(), summary=summary | searched)).text
-    for part in ("keep the battery at 40.0%", "until the battery is at 80.0%", "saves 4.8%", "123,456 a year"):
+    for part in ("keep the battery at 40.0%", "until the battery is at 80.0%", "saves 4.8%", "123,456 USD a year"):
         assert part in text

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from jaxgrid.report import page
-from tests.report.pages import crowded, simulated, stored
+from tests.report.pages import copied, crowded, simulated, stored
 
 pytestmark = pytest.mark.slow
 
@@ -32,6 +32,14 @@ def test_nothing_scrolls_sideways(tab, study):
     for width in (360, 720):
         tab.set_viewport_size({"width": width, "height": 800})
         assert tab.evaluate(TOO_WIDE) == []
+
+
+def test_a_files_long_name_wraps(tab):
+    result = copied(stored("size"))
+    result.scenario["settings"]["weather"]["file"] = "EGY_Hurghada.624630_ETMY.epw"
+    show(tab, result)
+    tab.set_viewport_size({"width": 360, "height": 800})
+    assert tab.evaluate(TOO_WIDE) == []
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])

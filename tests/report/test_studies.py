@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 import jaxgrid
+from jaxgrid.report.pages.blocks import Chart
+from jaxgrid.report.pages.sweep import sections
 from jaxgrid.studies.pareto import study as pareto
-from tests.report.pages import HOSTILE, Page, drawn, marked, words
+from tests.report.pages import HOSTILE, Page, copied, drawn, marked, words
 from tests.sites import village
 from tests.studies.batches import DESIGN, TINY, easy, held
 
@@ -83,6 +85,17 @@ def test_a_heat_map_sorts_its_values_and_hatches_what_breaks():
     costs = result.rows.pivot(index="load.scale", columns="economics.fuel_price", values="asc")
     assert np.asarray(axes.images[0].get_array()) * 1000 == pytest.approx(costs.to_numpy())
     assert marked(axes)[BROKEN].get_path().get_extents().bounds == (-0.5, 0.5, 3, 1)
+
+
+@pytest.mark.parametrize(("last_kw", "is_mapped"), [(45.004, False), (60, True)])
+def test_a_size_is_mapped_only_if_it_moves_and_a_row_on_the_edge_is_marked(last_kw, is_mapped):
+    result = copied(held(vary={"economics.fuel_price": "2,1,1.5", "load.scale": "1.5,1"}))
+    result.summary["held"] = None
+    result._tables["rows"]["generator_kw"] = [45] * 5 + [last_kw]
+    result._tables["rows"]["on_edge"] = [False] * 5 + [True]
+    charts = [block.name for section in sections(result) for block in section.blocks if isinstance(block, Chart)]
+    assert any(name.startswith("map-generator_kw") for name in charts) == is_mapped
+    assert words(result).text.count("met†") == 1
 
 
 def test_an_endless_value_has_a_place_on_the_axis():

@@ -40,7 +40,7 @@ def _results(page: Page, trial: Trial) -> None:
     place, stressed = (trial.sized.draft, page.project.folder), page.project.stressed
     whose = "The design on the sliders" if trial.is_moved else "The search's design"
     with card("Results", f"{whose} has {design_words(trial.sized.result, trial.design)}."):
-        about = "One page for a client or a funder. It opens in any browser, and prints."
+        about = "One file for a client, whose first page is for a funder. It opens in any browser, and prints."
         _item("Report", about, lambda: downloads.report(trial.result(), *place), is_main=True)
         about = "Every step of the year, the costs and the funder's statement, as CSV files and a spreadsheet."
         _item("Tables", about, lambda: downloads.tables(trial.result(), *place))

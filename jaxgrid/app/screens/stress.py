@@ -89,7 +89,9 @@ def _results(result: jaxgrid.StressResult, trial: Trial) -> None:
     about = "The weather, the load and the price of fuel differ from year to year."
     with card(f"{years.count:,} {years.source} years", about if years.source == "sampled" else ""), box("halves"):
         counts, edges = np.histogram(result.table("years")["asc"], BARS)
-        small_chart("bar", [amount(edge) for edge in edges[:-1]], counts, ("Annual cost", "Years"), NEUTRAL)
+        small_chart(
+            "bar", [amount(edge) for edge in edges[:-1]], counts, ("Annual cost", "Years"), NEUTRAL, minInterval=1
+        )
         with box():
             table(_spread_rows(years, result.inputs.currency), has_head=True)
             chances = [

@@ -96,8 +96,8 @@ class Form:
         words = [field.text(choice) for choice in field.choices] or None
         entry = ui.input(value=field.text(value), placeholder=field.default, autocomplete=words)
         entry.on_value_change(lambda event: self._set(field, field.value(event.value or "")))
+        doubt = text("p", "", "field-doubt").props("aria-live=polite")
         entry.on_value_change(lambda event: doubt.set_text(field.doubt(event.value or "")))
-        doubt = text("p", "", "field-doubt hide-empty").props("aria-live=polite")
         entry.props(f"spellcheck=false autocomplete=off {'autogrow' * is_long}")
 
         async def attach(key: str, uploads: list[Upload]) -> None:

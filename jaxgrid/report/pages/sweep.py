@@ -231,22 +231,20 @@ def _rows(result: SweepResult) -> Section:
     funders = [name for name in FINANCE if name in table and (name == FINANCE[0] or table[name].notna().any())]
     if result.held:
         headings, designs = [], [[] for _ in rows]
-    elif (on_edge := table["on_edge"][places]).any():
-        headings.append("Range reached")
-        designs = [[*cells, "yes" * is_on_edge] for cells, is_on_edge in zip(designs, on_edge.tolist(), strict=True)]
+    on_edge = table["on_edge"][places].tolist()
 
     def values(row: SweepRow, factor: str) -> str:
         given = (row.settings[key] for key in factor.split("/") if key in row.settings)
         return "/".join(f"{value:z.6g}" if isinstance(value, float) else inputs.setting(value) for value in given)
 
-    def cells(row: SweepRow) -> list[str]:
+    def cells(row: SweepRow, is_on_edge: bool) -> list[str]:
         moved = [values(row, factor) for factor in factors]
         if row.factor:
             moved = [names.get(row.factor, "Nothing changed"), values(row, row.factor)]
         return [
             *moved,
             *([str(row.seed)] if is_seeded else []),
-            "met" if row.feasible else "BROKEN",
+            ("met" if row.feasible else "BROKEN") + "†" * is_on_edge,
             *(labels.metric_cell(row.metrics, name) for name in metrics),
             *(funders_cells(row.finance) if row.finance else []),
         ]
@@ -257,5 +255,8 @@ def _rows(result: SweepResult) -> Section:
     header = [*(["Factor", "Value"] if is_ofat else names.values()), *["Seed"] * is_seeded, "Limits"]
     header += [*(quantity(name, result.inputs.currency).heading for name in (*metrics, *funders)), *headings]
     rest = f"These are {MOST_ROWS} of the {count:,} rows; rows.csv has them all." * (count > MOST_ROWS)
-    body = [cells(row) + design for row, design in zip(rows, designs, strict=True)]
-    return Section("The points", [Text(rest, "note"), Table("", header, body, "<" if is_ofat else "")])
+    edge = "In a row marked †, a size ended at the top of the range that was searched." * any(on_edge)
+    body = [cells(row, is_on_edge) + design for row, is_on_edge, design in zip(rows, on_edge, designs, strict=True)]
+    return Section(
+        "The points", [Text(f"{rest} {edge}".strip(), "note"), Table("", header, body, "<" if is_ofat else "")]
+    )
