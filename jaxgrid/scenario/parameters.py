@@ -8,6 +8,7 @@ from jax import Array
 
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.schema.keys import nearest_numeric_key, number_kind
+from jaxgrid.inputs.schema.strategies import UNFORESEEN_KEYS
 from jaxgrid.model.components.base import Component
 from jaxgrid.model.strategies.look_ahead import LookAhead
 from jaxgrid.model.system import Load, OperatingReserve, Sampling, System
@@ -21,7 +22,6 @@ from jaxgrid.vocabulary.strategies import LOOK_AHEAD_SETTINGS
 PLAIN_TABLES = ("economics", "objective", "limits", "dispatch", "operating_reserve", "outage", "ageing")
 # Outside stress, these tables are used only by these limits.
 NEEDED_LIMITS = {"outage": "min_survival", "uncertainty": "min_share_of_years"}
-BEYOND_FORESIGHT = ("start_cost", "min_run_hours", "demand_charge_per_kw_month", "max_capacity_shortage")
 SHAPE_FORECASTS = (
     "battery.charge_efficiency",
     "battery.discharge_efficiency",
@@ -60,7 +60,7 @@ def _changes(system: System, key: str, value: Array) -> Iterator[System]:
         raise InputError(f"parameters: {key} scales wind speed, but the turbines' output is a given series.")
     if table == "dispatch" and name in idle_settings(system):
         raise InputError(f"parameters: {key} has no effect on {strategy_words(system)}. Leave it out.")
-    if system.has_foresight and (table == "operating_reserve" or key.rpartition(".")[2] in BEYOND_FORESIGHT):
+    if system.has_foresight and (table == "operating_reserve" or key.rpartition(".")[2] in UNFORESEEN_KEYS):
         raise InputError(f'parameters: dispatch.strategy = "foresight" cannot cover {key}. Leave it out.')
     if table == "dispatch" and isinstance(ahead := system.strategy, LookAhead) and name in ahead.settings:
         yield system._replace(strategy=LookAhead(ahead.settings | {name: value}))

@@ -155,7 +155,7 @@ class Trial:
         return jaxgrid.simulate(self.scenario(), self.design) if self.is_moved else self.sized.result
 
     def glance(self) -> Glance:
-        """The figures of `result` that follow the sliders, in a third of its time."""
+        """The part of `result` that follows the sliders."""
         return glance(self.scenario(), self.design) if self.is_moved else Glance.of(self.sized.result)
 
     def priced_draft(self) -> Draft:

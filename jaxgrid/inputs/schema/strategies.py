@@ -15,6 +15,8 @@ IDLE_KEYS = {
     LOOK_AHEAD: (*DISPATCH_SETTINGS, "generator_first"),
     FORESIGHT: (*SETTINGS, "generator_first"),
 }
+REMEMBERING_KEYS = ("start_cost", "min_run_hours")  # of a generator
+UNFORESEEN_KEYS = (*REMEMBERING_KEYS, "demand_charge_per_kw_month", "max_capacity_shortage")  # whatever their table
 MOST_FORESEEN_LEAK = 0.002  # an hour; more would pass one level of the dynamic programme
 
 
@@ -58,7 +60,7 @@ def _beyond_foresight(settings: "CoreSettings") -> Iterator[str]:
     if settings.grid and settings.grid.demand_charge_per_kw_month:
         yield "grid.demand_charge_per_kw_month, which depends on the month's peak so far"
     for name, table in settings.generator_tables.items():
-        for key in ("start_cost", "min_run_hours"):
+        for key in REMEMBERING_KEYS:
             if getattr(table, key):
                 yield f"{name}.{key}, which depends on what ran before"
     if any(settings.operating_reserve.model_dump().values()):

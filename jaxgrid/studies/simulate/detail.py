@@ -21,11 +21,10 @@ from jaxgrid.model.year import Trace, trace_year
 from jaxgrid.results.design import YearDetails
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.money.accounts import Accounts
+from jaxgrid.studies.money.ledger import Columns
 from jaxgrid.vocabulary.calendar import CALENDAR_START, MONTH_STARTS
 from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import Metrics
-
-Columns = dict[str, np.ndarray]
 
 FIRST_COLUMNS = (  # of the hourly table; a further component's come after them
     *("time", "load_kw", "pv_kw", "wind_kw", "generator_kw", "battery_kw", "unmet_kw", "excess_kw"),
