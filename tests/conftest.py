@@ -1,4 +1,3 @@
-import gc
 import os
 import tempfile
 from pathlib import Path
@@ -6,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import jaxgrid
-from jaxgrid.cli.process import YOUNG_OBJECTS
+from jaxgrid.cli.process import speed_up_tracing
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -25,7 +24,6 @@ def pytest_configure(config):
         folder = tempfile.TemporaryDirectory(prefix="jaxgrid-tests-")
         config.add_cleanup(folder.cleanup)
         os.environ.setdefault("JAXGRID_CACHE_DIR", folder.name)
-    gc.set_threshold(YOUNG_OBJECTS, 20, 20)  # these two are the command's own ways to trace faster
-    os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")
+    speed_up_tracing()
     os.environ.setdefault("JAX_NUM_CPU_DEVICES", "2")
     jaxgrid.configure(cores=int(os.environ["JAX_NUM_CPU_DEVICES"]))

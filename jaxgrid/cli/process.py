@@ -22,9 +22,14 @@ _interrupted = threading.Event()
 _stopping = threading.Lock()
 
 
-def run() -> None:
+def speed_up_tracing() -> None:
+    """For the whole process, before JAX is imported."""
     gc.set_threshold(YOUNG_OBJECTS, 20, 20)
     os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")  # source lines in compiled code, for debuggers
+
+
+def run() -> None:
+    speed_up_tracing()
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # else it is meant to be ignored
         _listen()
     try:

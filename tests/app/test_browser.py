@@ -9,7 +9,6 @@ import signal
 import subprocess
 import sys
 import zipfile
-from functools import partial
 from typing import NamedTuple
 
 import pytest
@@ -36,9 +35,11 @@ def server(tmp_path_factory):
     home, log = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("log") / "stderr"
     command = [sys.executable, "-m", "jaxgrid", "app", "--no-browser", "--port", "0"]
     environment = os.environ | {"TMPDIR": str(home)}
-    start = partial(subprocess.Popen, cwd=home, env=environment, text=True)
     hang_up = signal.SIGTERM if signal.getsignal(signal.SIGHUP) is signal.SIG_IGN else signal.SIGHUP  # as under nohup
-    with log.open("w") as errors, start(command, stdout=subprocess.PIPE, stderr=errors) as app:
+    with (
+        log.open("w") as errors,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True, cwd=home, env=environment) as app,
+    ):
         try:
             found = re.search(r"http://127\.0\.0\.1:(\d+)", app.stdout.readline())
             assert found, log.read_text()

@@ -12,8 +12,9 @@ OVERLOAD = 1.01
 BIAS = 1.3  # a forecast whose mean is off by this factor was probably misread
 
 
-def cautions(system: System, design: Design[float], full: Design[float], detail: Detail) -> list[str]:
+def cautions(scenario: Scenario, design: Design[float], full: Design[float], detail: Detail) -> list[str]:
     """`full` is the design spelt out."""
+    system = scenario.system
     found = (
         _mostly_dark(detail),
         _undefined_orders(system, detail),
@@ -21,6 +22,7 @@ def cautions(system: System, design: Design[float], full: Design[float], detail:
         _overloaded(system, design, full, detail),
         _borrowed_hydrogen(system, detail),
         *_biased_forecasts(detail),
+        *_untuned(scenario, design),
     )
     return [text for text in found if text]
 
@@ -93,7 +95,7 @@ def _biased_forecasts(detail: Detail) -> list[str]:
     ]
 
 
-def untuned(scenario: Scenario, design: Design[float]) -> list[str]:
+def _untuned(scenario: Scenario, design: Design[float]) -> list[str]:
     """A named strategy is worth little until its settings are searched."""
     name, given = scenario.settings.dispatch.strategy, flat_values(design)
     keys = [scenario_key(each) for each in scenario.space.names if each not in given and each not in GRID_SETTINGS]

@@ -8,10 +8,10 @@ from jaxgrid.model.plant import spelt_out
 from jaxgrid.results.design import DesignResult, LimitCheck
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.designs import single_design
-from jaxgrid.studies.money.ledger import cash_flow
+from jaxgrid.studies.money.ledger import Columns, cash_flow
 from jaxgrid.studies.preparation import over_its_life
-from jaxgrid.studies.simulate.cautions import cautions, misjudged_fade, untuned
-from jaxgrid.studies.simulate.detail import Columns, hourly_table, run_in_detail
+from jaxgrid.studies.simulate.cautions import cautions, misjudged_fade
+from jaxgrid.studies.simulate.detail import hourly_table, run_in_detail
 from jaxgrid.studies.simulate.limits import limit_checks
 from jaxgrid.studies.stress.ageing import life_study
 from jaxgrid.vocabulary.design import Design
@@ -35,8 +35,7 @@ def glance(scenario: Scenario, design: Design) -> Glance:
     scenario = over_its_life(scenario, False, design)
     design, system = single_design(scenario, design), scenario.system
     detail = run_in_detail(system, design)
-    warnings = [*scenario.warnings, *cautions(system, design, spelt_out(system, design), detail)]
-    warnings += untuned(scenario, design)
+    warnings = [*scenario.warnings, *cautions(scenario, design, spelt_out(system, design), detail)]
     if system.ageing is not None:
         warnings += misjudged_fade(detail, life_study(scenario, design)[0])
     investment = float(cash_flow(system, detail.accounts)["capital"][0])

@@ -22,10 +22,11 @@ from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.designs import single_design
 from jaxgrid.studies.money import comparison, ledger
 from jaxgrid.studies.money.finance import financed
+from jaxgrid.studies.money.ledger import Columns
 from jaxgrid.studies.money.purchases import purchases
 from jaxgrid.studies.preparation import over_its_life, prepared
-from jaxgrid.studies.simulate.cautions import cautions, misjudged_fade, untuned
-from jaxgrid.studies.simulate.detail import Columns, Detail, hourly_table, run_in_detail, year_details
+from jaxgrid.studies.simulate.cautions import cautions, misjudged_fade
+from jaxgrid.studies.simulate.detail import Detail, hourly_table, run_in_detail, year_details
 from jaxgrid.studies.simulate.limits import limit_checks
 from jaxgrid.studies.stress.ageing import life_study
 from jaxgrid.vocabulary.components import KINDS
@@ -102,10 +103,7 @@ def assessed(scenario: Scenario, design: Design) -> Assessment:
         "details": year_details(system, detail, hourly, tables["cash_flow"]["capital"][0]),
         **money,
     }
-    tables, warnings = (
-        {"hourly": hourly} | tables,
-        cautions(system, design, full, detail) + untuned(scenario, design) + warnings,
-    )
+    tables, warnings = {"hourly": hourly} | tables, cautions(scenario, design, full, detail) + warnings
     if system.ageing is not None:
         summary["life"], life_tables = life_study(scenario, design)
         tables |= life_tables

@@ -12,10 +12,11 @@ from jaxgrid.model.plant import spelt_out
 from jaxgrid.results.search import Architecture
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import Axis
+from jaxgrid.studies.money.ledger import Columns
 from jaxgrid.studies.search.float64_check import Checked
 from jaxgrid.studies.search.optimum import Optimum, Plan, Progress, find_optima
 from jaxgrid.studies.search.problems import Problem, Problems
-from jaxgrid.studies.simulate.detail import Columns, columns_of
+from jaxgrid.studies.simulate.detail import columns_of
 from jaxgrid.vocabulary.components import HYDROGEN, KINDS
 from jaxgrid.vocabulary.design import Design, flat_values, value_of
 

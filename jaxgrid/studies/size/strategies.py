@@ -11,9 +11,10 @@ from jaxgrid.model.strategies.set_points import load_following
 from jaxgrid.results.search import StrategyRow
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.designs import single_design
+from jaxgrid.studies.money.ledger import Columns
 from jaxgrid.studies.search.float64_check import Checked
 from jaxgrid.studies.search.optimum import Progress
-from jaxgrid.studies.simulate.detail import Columns, columns_of, run_in_detail
+from jaxgrid.studies.simulate.detail import columns_of, run_in_detail
 from jaxgrid.studies.size.robust import unseen_years
 from jaxgrid.vocabulary.components import SIZES
 from jaxgrid.vocabulary.design import (

@@ -20,11 +20,11 @@ from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.bound.study import check_boundable, lower_bound
 from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.designs import single_design
+from jaxgrid.studies.money.ledger import Columns
 from jaxgrid.studies.preparation import over_its_life, prepared
 from jaxgrid.studies.search.edges import edge_warnings
 from jaxgrid.studies.search.float64_check import Checked
 from jaxgrid.studies.search.optimum import Optimum, Plan, Progress, checked_method, checked_seed, find_optimum
-from jaxgrid.studies.simulate.detail import Columns
 from jaxgrid.studies.simulate.study import assessed, beside_others
 from jaxgrid.studies.size.architectures import mixes_of, ranked, search_mixes
 from jaxgrid.studies.size.conflicts import conflicting, lifted_limit, with_limit

@@ -10,7 +10,7 @@ from jaxgrid.model.system import Outage, System
 from jaxgrid.results.stress import OutageSummary
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import build_outage
-from jaxgrid.studies.simulate.detail import Columns
+from jaxgrid.studies.money.ledger import Columns
 from jaxgrid.vocabulary.calendar import CALENDAR_START, HOURS_PER_YEAR
 from jaxgrid.vocabulary.design import Design
 

@@ -11,9 +11,9 @@ from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.system import real_years
 from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.designs import single_design
+from jaxgrid.studies.money.ledger import Columns
 from jaxgrid.studies.preparation import over_its_life, prepared, refuse_foresight
 from jaxgrid.studies.search.optimum import Progress
-from jaxgrid.studies.simulate.detail import Columns
 from jaxgrid.studies.simulate.study import assessed
 from jaxgrid.studies.size.robust import few_years_warnings
 from jaxgrid.studies.size.study import size
