@@ -15,7 +15,7 @@ from functools import partial
 from itertools import chain, zip_longest
 from typing import TYPE_CHECKING
 
-from jaxgrid.cli.process import YOUNG_OBJECTS
+from jaxgrid.cli.process import YOUNG_OBJECTS, children
 from jaxgrid.engine.machine import core_count
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ def _is_jax_loaded() -> bool:
 def _start(share: int, shares: int, processes: ExitStack) -> subprocess.Popen[bytes]:
     command = [sys.executable, "-P", "-m", __name__, str(share), str(shares)]  # -P: import nothing of the user's folder
     helper = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    children.append(helper)
     processes.enter_context(helper)
     processes.callback(helper.kill)
     return helper

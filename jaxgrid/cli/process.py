@@ -7,10 +7,13 @@ import socket
 import sys
 import threading
 import time
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from jaxgrid.cli import main
 from jaxgrid.cli.terminal import CONTROL_CODES
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 INTERRUPTED = 130
 GRACE_S = 0.7  # for the main thread to tidy up after Ctrl-C
@@ -18,6 +21,7 @@ YOUNG_OBJECTS = 200_000  # between collections; Python's own few hundred make im
 SHOW_CURSOR = "\x1b[?25h"  # a progress bar hides it
 
 advice = ""  # what a command wants said if it is interrupted
+children: "list[Popen[bytes]]" = []  # to end on Ctrl-C, even if the main thread has no time to
 _interrupted = threading.Event()
 _stopping = threading.Lock()
 
@@ -67,5 +71,9 @@ def _stop() -> NoReturn:
         _stopping.acquire()  # the other thread may be here too
         message = CONTROL_CODES.sub("?", f"Stopped. {advice}".strip())
         os.write(2, f"{SHOW_CURSOR * os.isatty(2)}{message}\n".encode(errors="replace"))
+        for child in children:
+            child.kill()
+        for child in children:
+            child.wait(GRACE_S)
     finally:
         os._exit(INTERRUPTED)
