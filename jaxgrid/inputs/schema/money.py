@@ -15,7 +15,14 @@ def _real_rate(value: float) -> float:
     return value
 
 
+def _yearly_rate(value: float) -> float:
+    if not -0.2 <= value < 1:
+        raise ValueError("it is a yearly rate as a fraction, from -0.2 to below 1. For 7% write 0.07")
+    return value
+
+
 Rate = Annotated[Number, AfterValidator(_real_rate)]
+NominalRate = Annotated[Number, AfterValidator(_yearly_rate)]
 Years = Annotated[Count, Field(le=100)]
 
 DOLLARS = ("", "USD", "US$", "$")  # the currencies that the default prices suit
@@ -58,15 +65,22 @@ class Finance(Table):
     tariff_per_kwh: NonNegative | None = None
     loan_share: Fraction = 0.0
     loan_rate: Rate | None = None  # None is economics.interest_rate
+    nominal_loan_rate: NominalRate | None = None
     loan_years: Years | None = None  # None is the whole project
     tax_rate: Annotated[Fraction, Field(lt=1)] = 0.0
+    inflation: NominalRate = 0.0
 
     @model_validator(mode="after")
     def _terms_have_a_loan(self) -> Self:
         # A share of 0 that is written out is a choice, such as one end of a sweep.
-        for key in ("loan_rate", "loan_years"):
+        for key in ("loan_rate", "nominal_loan_rate", "loan_years"):
             if getattr(self, key) is not None and "loan_share" not in self.model_fields_set:
                 raise ValueError(f"finance.{key} is set, but nothing is borrowed. Give finance.loan_share too")
+        if self.loan_rate is not None and self.nominal_loan_rate is not None:
+            raise ValueError(
+                "finance.loan_rate and finance.nominal_loan_rate each give the loan's rate, without and with "
+                "inflation. Remove one of the two"
+            )
         return self
 
 
