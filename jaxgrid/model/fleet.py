@@ -2,9 +2,10 @@
 
 A set's cost for an hour is that of its fuel, emissions, upkeep and wear, with the units loaded in order of merit.
 That is a convex line in the output, so it is the highest of a few straight ones, which are known before the year runs.
+Each unit that the set would have to start adds its start cost.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -21,6 +22,9 @@ from jaxgrid.model.system import System
 NEVER = 1e30
 MARGIN = 1e-3  # of a unit: a capacity this far inside a whole number of units cannot be rounded past it
 ROUNDINGS = 8
+# Rounding must not choose between equal machines. These shares of a unit's costs are far above it in float32.
+START_HANDICAP = 2e-4  # so that the unit that runs wins
+PLACE_HANDICAP = 1e-5  # for each generator before it, so that the first wins otherwise
 
 
 class Machine(NamedTuple):
@@ -29,6 +33,7 @@ class Machine(NamedTuple):
     unit_kw: Array
     least_kw: Array
     cost_per_kwh: Array
+    start_cost: Array  # with its handicap
     after: dict[str, Array]  # by each other generator, 1 if that is loaded before this one
 
 
@@ -54,20 +59,30 @@ class Fleet:
     sets: tuple[UnitSet, ...]  # in the order of `_counts`
     units: tuple[tuple[str, int], ...] = structural(())
 
-    def run(
+    def started(
         self, gensets: Mapping[str, Genset], state: Mapping[str, GensetState], order: Order, up: Mapping[str, Array]
-    ) -> Ran:
+    ) -> Callable[[Array], Ran]:
+        """What the set that suits this order does, when it is asked for some output."""
         running_kw = larger(order.running_kw, 0)
         if order.hold is not None:
             running_kw = jnp.where(order.hold > 0, larger(running_kw, TINY_KW), running_kw)
         bound = {name: genset.is_bound(state[name]) for name, genset in gensets.items()}
-        counts = self._cheapest(smaller(running_kw, larger(order.output_kw, 0)), running_kw, bound, up)
-        outputs_kw = self._loaded(counts, order.output_kw)
+        counts = self._cheapest(smaller(running_kw, larger(order.output_kw, 0)), running_kw, state, bound, up)
+        return lambda output_kw: self._run(gensets, state, Order(output_kw, running_kw), up, counts)
 
+    def _run(
+        self,
+        gensets: Mapping[str, Genset],
+        state: Mapping[str, GensetState],
+        order: Order,
+        up: Mapping[str, Array],
+        counts: Mapping[str, Array],
+    ) -> Ran:
+        outputs_kw = self._loaded(counts, order.output_kw)
         states, flows, available, tank_litres = {}, {}, [], state[self.units[0][0]].tank_litres
         for name, count in counts.items():
             unit_kw = self.machines[name].unit_kw
-            own_kw = clipped(running_kw, (count - 1 + MARGIN) * unit_kw, (count - MARGIN) * unit_kw)
+            own_kw = clipped(order.running_kw, (count - 1 + MARGIN) * unit_kw, (count - MARGIN) * unit_kw)
             before = state[name]._replace(tank_litres=tank_litres)
             states[name], flows[name], most_kw = gensets[name].run(
                 before, Order(outputs_kw[name], own_kw), up.get(name)
@@ -82,14 +97,27 @@ class Fleet:
         return Ran(states, flows, output_kw, available_kw)
 
     def _cheapest(
-        self, need_kw: Array, running_kw: Array, bound: Mapping[str, Array | None], up: Mapping[str, Array]
+        self,
+        need_kw: Array,
+        running_kw: Array,
+        state: Mapping[str, GensetState],
+        bound: Mapping[str, Array | None],
+        up: Mapping[str, Array],
     ) -> dict[str, Array]:
         """By generator, how many units run. Where no set covers the need, it is the one that comes nearest."""
         names, best = [name for name, _ in self.units], list[Array]()
+        starting = {}  # by generator and count, what it costs to have that many running
+        for name, units in self.units:
+            ran = jnp.ceil(total(state[name].running_share) * (units - MARGIN))
+            starting[name] = [
+                None,
+                *(larger(more + 1 - ran, 0) * self.machines[name].start_cost for more in range(units)),
+            ]
         for counts, unit_set in zip(_counts(self.units), self.sets, strict=True):
             lack_kw, cost = larger(running_kw - unit_set.capacity_kw, 0), unit_set.least_cost
             for name, intercept in unit_set.intercepts.items():
                 cost = larger(cost, intercept + self.machines[name].cost_per_kwh * need_kw)
+            cost = total(cost, *(starting[name][count] for name, count in counts.items()))
             for name, units in self.units:
                 if counts[name] and name in up:
                     lack_kw = jnp.where(up[name] * units < counts[name] - MARGIN, NEVER, lack_kw)
@@ -119,16 +147,20 @@ class Fleet:
 def build_fleet(system: System, generators: list[tuple[Generator, Array]]) -> Fleet:
     units = tuple((generator.name, generator.unit_count or 1) for generator, _ in generators)
     rates = {generator.name: _rates(system, generator) for generator, _ in generators}
-    machines, names = {}, list(rates)
+    merits = {name: per_kwh * (1 + PLACE_HANDICAP * place) for place, (name, (per_kwh, _)) in enumerate(rates.items())}
+    machines, idle_costs = {}, {}
     for place, (generator, size_kw) in enumerate(generators):
-        unit_kw, own = size_kw / (generator.unit_count or 1), rates[generator.name][0]
+        name, unit_kw = generator.name, size_kw / (generator.unit_count or 1)
+        per_kwh, per_running_kw = rates[name]
         after = {
-            other: jnp.asarray(rates[other][0] <= own if at < place else rates[other][0] < own, float)
-            for at, other in enumerate(names)
+            other: jnp.asarray(merit <= merits[name] if at < place else merit < merits[name], float)
+            for at, (other, merit) in enumerate(merits.items())
             if at != place
         }
-        machines[generator.name] = Machine(unit_kw, generator.min_load * unit_kw, own, after)
-    idle_costs = {name: rates[name][1] * machine.unit_kw for name, machine in machines.items()}
+        full_cost = (per_kwh + per_running_kw + TINY_KW) * unit_kw  # of an hour, and never nothing
+        start_cost = total(generator.start_cost, START_HANDICAP * full_cost)
+        machines[name] = Machine(unit_kw, generator.min_load * unit_kw, per_kwh, start_cost, after)
+        idle_costs[name] = per_running_kw * unit_kw + PLACE_HANDICAP * place * full_cost
     return Fleet(machines, tuple(_unit_set(machines, idle_costs, counts) for counts in _counts(units)), units)
 
 

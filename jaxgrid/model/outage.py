@@ -40,7 +40,7 @@ def ride_out(system: System, outage: Outage, design: Design, year: Conditions) -
     left = with_values(design, {component.size_name: component.size_in(outage, size) for component, size in lost})
     if flexible := system.flexible_load:
         system = system._replace(flexible_load=replace(flexible, daily_kwh=outage.critical_share * flexible.daily_kwh))
-    plant, steps = build_plant(system, left), len(outage.steps)
+    plant, steps = build_plant(system, left, in_outage=True), len(outage.steps)
     up_share = {name: outage.left[name] for name in (*plant.gensets, "grid") if name in plant.parts}
     critical = year._replace(load_kw=outage.critical_share * year.load_kw)
     if year.foretold and "load" in year.foretold:
@@ -51,7 +51,7 @@ def ride_out(system: System, outage: Outage, design: Design, year: Conditions) -
     def ride(start: tuple[Array, State]) -> Rides:
         hour, state = start
         first = state | {
-            component.name: component.state_in(outage, state[component.name], plant.controller.reads_running)
+            component.name: component.state_in(outage, state[component.name], plant.reads_running)
             for component, _ in components
         }
         during = jax.tree.map(lambda series: lax.dynamic_slice_in_dim(series, hour * per_hour, steps), wrapped)

@@ -16,6 +16,7 @@ from jaxgrid.model.components.grid import Link
 from jaxgrid.model.components.inverter import Converter
 from jaxgrid.model.conditions import Conditions
 from jaxgrid.model.fleet import Fleet, build_fleet
+from jaxgrid.model.forming import Forming, build_forming, coupling_ratio
 from jaxgrid.model.strategies.base import Controller
 from jaxgrid.model.strategies.forecast import coming
 from jaxgrid.model.strategies.grid_rule import Importer, grid_rule, grid_settings
@@ -39,6 +40,7 @@ class Plant:
     fleet: Fleet | None  # where there are several generators
     grid_rule: Importer | None
     load_growth: Array | None
+    forming: Forming | None  # where a source on the AC bus may be without the grid
     is_ac_coupled: bool = structural(False)
 
     @property
@@ -48,6 +50,11 @@ class Plant:
     @property
     def gensets(self) -> dict[str, Genset]:
         return {name: part for name, part in self.parts.items() if isinstance(part, Genset)}
+
+    @property
+    def reads_running(self) -> bool:
+        """Whether a step needs to know which generators ran in the one before."""
+        return self.controller.reads_running or self.fleet is not None
 
     @property
     def converter(self) -> Converter:
@@ -68,7 +75,7 @@ def installed(system: System, design: Design) -> list[tuple[Component, Array]]:
     return [(component, size) for component, size in sizes if size is not None]
 
 
-def build_plant(system: System, design: Design) -> Plant:
+def build_plant(system: System, design: Design, *, in_outage: bool = False) -> Plant:
     components = installed(system, design)
     parts: dict[str, Any] = {component.name: component.part(system, design, size) for component, size in components}
     parts |= {fixture.name: fixture.part(system) for fixture in system.fixtures}
@@ -81,6 +88,7 @@ def build_plant(system: System, design: Design) -> Plant:
         fleet=build_fleet(system, generators) if len(generators) > 1 else None,
         grid_rule=importer if system.grid else None,
         load_growth=system.load_growth,
+        forming=build_forming(coupling_ratio(system, in_outage=in_outage), parts),
         is_ac_coupled=system.is_ac_coupled,
     )
 
@@ -97,7 +105,7 @@ def _rules(system: System, design: Design, parts: dict[str, Any]) -> tuple[Contr
 
 
 def first_state(system: System, design: Design, plant: Plant, *, is_recorded: bool) -> State:
-    remembers = is_recorded or plant.controller.reads_running
+    remembers = is_recorded or plant.reads_running
     state = {component.name: component.first_state(size, remembers) for component, size in installed(system, design)}
     state |= {fixture.name: fixture.first_state() for fixture in system.fixtures}
     return state | {"strategy": plant.controller.first_memory}

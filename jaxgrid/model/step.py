@@ -5,6 +5,7 @@ to. The grid, the battery and the fuel cell serve the rest, and surplus goes to 
 electrolyser and the grid, in that order. docs/model.md has the equations.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -16,6 +17,7 @@ from jaxgrid.model.components.generator import Order
 from jaxgrid.model.components.inverter import ConverterFlow
 from jaxgrid.model.conditions import Conditions
 from jaxgrid.model.fleet import ROUNDINGS, Ran
+from jaxgrid.model.forming import Waiting
 from jaxgrid.model.plant import Plant, State
 from jaxgrid.model.strategies.base import Outlook
 
@@ -37,11 +39,15 @@ def step(plant: Plant, state: State, now: Conditions) -> tuple[State, Flows]:
     rest_kw = outlook.net_kw
     if plant.gensets:
         order, after["strategy"] = plant.controller.decide(outlook)
-        ran = _run_generators(outlook, order)
-        after, flows, rest_kw = after | ran.states, flows | ran.flows, rest_kw - ran.output_kw
-        serving_kw = spinning_kw = ran.available_kw
         if not plant.controller.always_covers:
             flows["strategy"] = order
+        if outlook.waiting is None:
+            ran = _started(outlook, order)(order.output_kw)
+        else:
+            outlook, order, ran = _form_the_grid(outlook, outlook.waiting, order)
+        after, flows, rest_kw = after | ran.states, flows | ran.flows, outlook.net_kw - ran.output_kw
+        serving_kw = spinning_kw = ran.available_kw
+        if not plant.controller.always_covers:
             serving_kw, spinning_kw = _standing_by(outlook, order, ran)
 
     passed_kw = plant.converter.limited(rest_kw)
@@ -56,7 +62,7 @@ def step(plant: Plant, state: State, now: Conditions) -> tuple[State, Flows]:
         excess_kw = flows["battery"] - drawn_kw
     excess_kw, ac_excess_kw = larger(excess_kw, 0), jnp.zeros(())
     if plant.is_ac_coupled or plant.converter.ac_range_kw is not None:
-        ac_excess_kw = larger(passed_kw - rest_kw, 0)
+        ac_excess_kw = total(larger(passed_kw - rest_kw, 0), outlook.waiting.output_kw if outlook.waiting else None)
         has_dc_excess = outlook.renewable_kw is not None or not plant.is_ac_coupled
         excess_kw = excess_kw + ac_excess_kw if has_dc_excess else ac_excess_kw
     flows["inverter"] = ConverterFlow(smaller(passed_kw, outlook.inverted_kw()), ac_excess_kw)
@@ -82,18 +88,29 @@ def look(plant: Plant, state: State, now: Conditions) -> Outlook:
     offered_kw = total(renewable_kw, headroom.discharge_kw if headroom else None)
 
     due_kw = plant.reservoir.due_kw(state["flexible_load"]) if plant.reservoir else None
-    net_kw = _less(total(now.load_kw, due_kw), *ac_kw.values())
+    load_kw, coupled_kw = total(now.load_kw, due_kw), total(*ac_kw.values()) if ac_kw else None
+    net_kw = _less(load_kw, coupled_kw)
     grid_kw = plant.link.most_import_kw(now.up_share.get("grid")) if plant.link else None
     fuel_cell_kw = None
     if (cell := parts.get("fuel_cell")) and "hydrogen_tank" in parts:
         fuel_cell_kw = smaller(cell.size_kw, state["hydrogen_tank"] * cell.kw_per_kg)
+    waiting = None
+    if (forming := plant.forming) is not None and coupled_kw is not None:
+        most_kw = forming.most_kw(fuel_cell_kw, now.up_share.get("grid"))
+        net_kw, waiting_kw = load_kw - smaller(coupled_kw, most_kw), larger(coupled_kw - most_kw, 0)
+        waiting = Waiting(forming, waiting_kw, waiting_kw)
     firm_net_kw = _less(net_kw, grid_kw, fuel_cell_kw)
     shortfall_kw = firm_net_kw - converter.most_ac_kw(offered_kw)
 
     cover_kw = None
     if (reserve := plant.operating_reserve) is not None:
         doubtful_kw = total(*(reserve.share_of(name) * output_kw for name, output_kw in dc_kw.items()))
-        reserve_kw = total(reserve.load_share * now.load_kw, *(reserve.share_of(name) * ac_kw[name] for name in ac_kw))
+        reserves_kw = [reserve.load_share * now.load_kw, *(reserve.share_of(name) * ac_kw[name] for name in ac_kw)]
+        if waiting is not None:  # a dip takes first from the output that is not let in
+            dip_kw = total(*reserves_kw[1:])
+            reserves_kw[1:] = [larger(dip_kw - waiting.output_kw, 0)]
+            waiting = waiting._replace(firm_kw=larger(waiting.output_kw - dip_kw, 0))
+        reserve_kw = total(*reserves_kw)
         if converter.ac_range_kw is None:
             cover_kw = shortfall_kw + reserve_kw + converter.to_ac * doubtful_kw
         else:
@@ -104,16 +121,47 @@ def look(plant: Plant, state: State, now: Conditions) -> Outlook:
         grid_kw,
         fuel_cell_kw,
     )
-    return Outlook(plant, state, now, source_kw, renewable_kw, net_kw, *supplies, firm_net_kw, shortfall_kw, cover_kw)
+    gaps = firm_net_kw, shortfall_kw, cover_kw
+    return Outlook(plant, state, now, source_kw, renewable_kw, net_kw, *supplies, *gaps, waiting)
 
 
-def _run_generators(outlook: Outlook, order: Order) -> Ran:
+def _started(outlook: Outlook, order: Order) -> Callable[[Array], Ran]:
+    """What the units that this order starts do, when they are asked for some output."""
     plant, up_share = outlook.plant, outlook.now.up_share
     if plant.fleet is not None:
-        return plant.fleet.run(plant.gensets, outlook.state, order, up_share)
+        return plant.fleet.started(plant.gensets, outlook.state, order, up_share)
     ((name, genset),) = plant.gensets.items()
-    after, flow, available_kw = genset.run(outlook.state[name], order, up_share.get(name))
-    return Ran({name: after}, {name: flow}, flow.output_kw, available_kw)
+
+    def run(output_kw: Array) -> Ran:
+        asked = order._replace(output_kw=output_kw)
+        after, flow, available_kw = genset.run(outlook.state[name], asked, up_share.get(name))
+        return Ran({name: after}, {name: flow}, flow.output_kw, available_kw)
+
+    return run
+
+
+def _form_the_grid(outlook: Outlook, waiting: Waiting, order: Order) -> tuple[Outlook, Order, Ran]:
+    """Run the generators, which let waiting output in. Gives the outlook and the order with that counted."""
+    shortfall_kw, cover_kw = outlook.shortfall_kw, outlook.cover_kw
+    own = waiting.lowered(order, shortfall_kw if cover_kw is None else cover_kw)
+    run = _started(outlook, own)
+    running_kw = _running_kw(outlook, run(own.output_kw))
+    let_in_kw, asked_kw = waiting.let_in_kw(running_kw), larger(order.output_kw, 0)
+    # It takes the place of the generators' output only once the load is served.
+    own = own._replace(output_kw=smaller(asked_kw, larger(asked_kw, shortfall_kw) - let_in_kw))
+    outlook = outlook._replace(
+        net_kw=outlook.net_kw - let_in_kw,
+        firm_net_kw=outlook.firm_net_kw - let_in_kw,
+        shortfall_kw=shortfall_kw - let_in_kw,
+        cover_kw=None if cover_kw is None else cover_kw - waiting.firm_let_in_kw(running_kw),
+        waiting=waiting._replace(output_kw=waiting.output_kw - let_in_kw),
+    )
+    return outlook, own, run(own.output_kw)
+
+
+def _running_kw(outlook: Outlook, ran: Ran) -> Array:
+    gensets = outlook.plant.gensets
+    return total(*(flow.running_share * gensets[name].size_kw for name, flow in ran.flows.items()))
 
 
 def _standing_by(outlook: Outlook, order: Order, ran: Ran) -> tuple[Array, Array]:
@@ -125,8 +173,7 @@ def _standing_by(outlook: Outlook, order: Order, ran: Ran) -> tuple[Array, Array
     serving_kw = jnp.where(order.output_kw >= outlook.shortfall_kw - slack_kw, ran.available_kw, ran.output_kw)
     if outlook.cover_kw is None:
         return serving_kw, ran.available_kw
-    gensets = outlook.plant.gensets
-    running_kw = total(*(flow.running_share * gensets[name].size_kw for name, flow in ran.flows.items()))
+    running_kw = _running_kw(outlook, ran)
     is_covered = order.running_kw >= outlook.cover_kw - slack_kw
     return serving_kw, jnp.where(is_covered, ran.available_kw, jnp.minimum(running_kw, ran.available_kw))
 
@@ -137,12 +184,17 @@ def _trade(outlook: Outlook, rest_kw: Array, after: State, flows: dict[str, Tree
     spare_kw = larger(outlook.charging_kw - rest_kw, 0)
     flows |= {name: jnp.zeros(()) for name in ("electrolyser", "fuel_cell") if name in parts}
 
-    import_kw = jnp.zeros(())
+    import_kw, relieving_kw = jnp.zeros(()), None
     if plant.grid_rule is not None and outlook.grid_kw is not None:
+        if outlook.fuel_cell_kw is not None and (relief_kw := plant.grid_rule.relief_kw(outlook)) is not None:
+            relieving_kw = clipped(relief_kw - (outlook.net_kw - rest_kw), 0, outlook.fuel_cell_kw)
+            rest_kw -= relieving_kw
         import_kw = clipped(plant.grid_rule.wanted_kw(outlook, rest_kw), 0, outlook.grid_kw)
         rest_kw -= import_kw
     if outlook.fuel_cell_kw is not None:
         lack_kw = rest_kw - outlook.inverted_kw(plant.controller.kept_kwh)
+        if relieving_kw is not None:
+            lack_kw, rest_kw = larger(lack_kw, 0) + relieving_kw, rest_kw + relieving_kw
         slack_kw = ROUNDINGS * jnp.finfo(lack_kw.dtype).eps * (now.load_kw + import_kw)  # no start for a rounding
         flows["fuel_cell"] = given_kw = jnp.where(lack_kw > slack_kw, smaller(lack_kw, outlook.fuel_cell_kw), 0)
         after["hydrogen_tank"] = larger(state["hydrogen_tank"] - given_kw * parts["fuel_cell"].kg_per_kw, 0)

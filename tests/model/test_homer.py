@@ -18,8 +18,8 @@ def beside_homer(shared, name, export):
 def test_the_generator_runs_as_in_homer(shared, name, export):
     result, homer = beside_homer(shared, name, export)
     output_kw, metrics = homer["Autosize Genset Power Output"], result.metrics
-    assert metrics.generator_kwh == pytest.approx(output_kw.sum(), rel=0.015)
-    assert metrics.fuel_litres == pytest.approx(homer["Autosize Genset Fuel"].sum(), rel=0.015)
+    assert metrics.generator_kwh == pytest.approx(output_kw.sum(), rel=0.01)
+    assert metrics.fuel_litres == pytest.approx(homer["Autosize Genset Fuel"].sum(), rel=0.01)
     assert metrics.generator_hours == pytest.approx((output_kw > 0).sum(), rel=0.03)
     assert ((result.hourly.generator_kw > 0) == (output_kw > 0)).mean() >= 0.96
 

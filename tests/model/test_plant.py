@@ -10,7 +10,7 @@ from tests.model.plain_plant import plain_year
 from tests.sites import EVERYTHING, FLEXIBLE, GRID, HYDROGEN, SMALL, hourly, village
 
 RESERVE = {"load_share": 0.1, "pv_share": 0.3, "wind_share": 0.5}
-GAS = {"size_kw": [0, 40], "units": 2, "fuel_price": 0.7, "fuel_per_kwh": 0.4, "min_load": 0.5}
+GAS = {"size_kw": [0, 40], "units": 2, "fuel_price": 0.7, "fuel_per_kwh": 0.4, "min_load": 0.5, "start_cost": 0.8}
 FEATURES = (
     {"pv.bus": "ac"},
     {"wind.bus": "ac"},
@@ -33,6 +33,7 @@ GRID_SETTINGS = {
     "generator_above_price": (0.15, 0.5),
     "generator_above_kw": (10, 22),
 }
+RATIOS = {0: 0.4, 4: 0.3, 6: 0.2}  # low enough to hold the sources back often
 MIXES = [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 1)) for seed in range(7)]
 
 
@@ -42,6 +43,7 @@ def mix(seed, more):
     is_on = (rng.random(len(FEATURES)) < 0.5) ^ bool(seed % 2) | (seed == 0)
     keys = {key: value for on, feature in zip(is_on, FEATURES, strict=True) if on for key, value in feature.items()}
     settings = [name for name in GRID_SETTINGS if "grid" in keys and (rng.random() < 0.5 or seed == 0)]
+    keys |= {"inverter.ac_coupling_ratio": RATIOS[seed]} if seed in RATIOS else {}
     scenario = village(keys | more)
     axes = zip(scenario.space.names, scenario.space.axes.high, strict=True)
     tops = {name: (0.05 * top, top) for name, top in axes if name not in GRID_SETTINGS}
@@ -84,7 +86,8 @@ def assert_balanced(settings, design, table, hours):
     assert inverted.max() <= rating + 1e-9
     assert -drawn.min() <= rating * settings.inverter.rectifier_ratio + 1e-9
     assert not ((kw("grid_import") > 1e-9) & (kw("grid_export") + kw("electrolyser") > 1e-9)).any()
-    assert not ((kw("unmet") > 0) & (kw("grid_export") + kw("electrolyser") + ac_excess > 1e-9)).any()
+    is_formed = table.get("grid_up", settings.inverter.ac_coupling_ratio is None)  # or else a source may have to wait
+    assert not ((kw("unmet") > 0) & (kw("grid_export") + kw("electrolyser") + ac_excess * is_formed > 1e-9)).any()
     if settings.grid:
         assert (kw("grid_import") <= 22 * table.grid_up).all()
         assert (kw("grid_export") <= 10 * table.grid_up * (table.sell_price_per_kwh >= 0)).all()

@@ -65,7 +65,8 @@ def _dispatch(settings: "CoreSettings") -> None:
                 f"dispatch.{key} reaches {top:g}, above battery.max_soc ({battery.max_soc:g}), so {result}. Lower it"
             )
     for key in filter(given.__contains__, GRID_SETTINGS):
-        part = ("battery", battery) if key in BATTERY_GRID_SETTINGS else ("generator", settings.generator_tables)
+        relief = settings.generator_tables or settings.table("fuel_cell")
+        part = ("battery", battery) if key in BATTERY_GRID_SETTINGS else ("generator", relief)
         for name, table in (("grid", settings.grid), part):
             if not table:
                 raise ValueError(f"dispatch.{key} has no effect without a [{name}] table. Add one, or remove the key")

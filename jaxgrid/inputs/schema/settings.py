@@ -134,7 +134,10 @@ class CoreSettings(Table):
             if not isinstance(table, dict):
                 raise ValueError(f"{name} stands directly in it. Each generator has a table, such as [generators.big]")
             if not re.fullmatch(GENERATOR_NAME, str(name)):
-                raise ValueError(f"{str(name)[:40]!r} will not do as a name. Use up to 32 letters, digits, _ and -")
+                raise ValueError(
+                    f"{str(name)[:40]!r} will not do as a name. Use up to 32 letters (A to Z), digits, _ and -, "
+                    "and begin with a letter or a digit"
+                )
         return None if tables == {} else tables
 
     @model_validator(mode="before")

@@ -64,6 +64,7 @@ class Inverter(Component):
 
     efficiency: Array
     rectifier_ratio: Array
+    ac_coupling_ratio: Array | None  # as the scenario gives it; forming.py has its default
     fixed_kw: Array | None  # the scenario's size, unless that is searched or unset
     is_rated: Array | None = from_key("inverter.is_rated", off_at=0)  # whether the scenario gives a size or a range
 

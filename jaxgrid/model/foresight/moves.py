@@ -99,9 +99,15 @@ def _tried(
         is_cheaper = jnp.stack([grid_price < prices.parts[name].output_kwh for name in plant.gensets]).all()
         grid_first_kw = jnp.where(is_cheaper, grid_kw, 0)
 
-    size_kw = total(*(genset.size_kw for genset in plant.gensets.values()))
+    def with_let_in(running_kw: Array) -> Array:
+        """An order is for the generators and the sources that they let in together."""
+        return total(running_kw, when_empty.waiting.let_in_kw(running_kw) if when_empty.waiting else None)
+
+    size_kw = with_let_in(total(*(genset.size_kw for genset in plant.gensets.values())))
     need_kw = resting_kw if grid_first_kw is None else resting_kw - grid_first_kw
-    capacities_kw = [WITHIN_A_SET * each_kw for each_kw in _capacities_kw(generators, need_kw)]
+    if when_empty.waiting is not None:
+        need_kw = when_empty.waiting.own_kw(need_kw)
+    capacities_kw = [WITHIN_A_SET * with_let_in(each_kw) for each_kw in _capacities_kw(generators, need_kw)]
     smallest_kw = reduce(smaller, (jnp.where(each_kw > 0, each_kw, size_kw) for each_kw in capacities_kw), size_kw)
 
     def running(supply_kw: Array) -> Orders:

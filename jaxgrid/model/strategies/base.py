@@ -12,6 +12,7 @@ from jaxgrid.model.components.base import Tree
 from jaxgrid.model.components.battery import Headroom
 from jaxgrid.model.components.generator import TINY_KW, Order
 from jaxgrid.model.conditions import Conditions
+from jaxgrid.model.forming import Waiting
 from jaxgrid.vocabulary.design import Design
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ class Outlook(NamedTuple):
     now: Conditions
     source_kw: dict[str, Array]
     renewable_kw: Array | None  # their sum on the DC bus
-    net_kw: Array  # the load that is due, less the sources on the AC bus
+    net_kw: Array  # the load that is due, less what the sources on the AC bus can give
     headroom: Headroom | None  # of the battery
     charging_kw: Array  # what the DC bus gives the AC bus while the battery takes all that it can; may be negative
     grid_kw: Array | None  # the most that the grid can give
@@ -34,6 +35,7 @@ class Outlook(NamedTuple):
     firm_net_kw: Array  # the net load less those two
     shortfall_kw: Array  # the load that only the generator can serve; negative where there is power to spare
     cover_kw: Array | None  # the same for load plus operating reserve, where one is kept
+    waiting: Waiting | None  # where the plant may have to form the grid
 
     def inverted_kw(self, kept_kwh: Array | None = None) -> Array:
         """The most that the DC bus gives the AC bus, were the battery to keep that much."""

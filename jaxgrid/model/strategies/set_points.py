@@ -67,9 +67,9 @@ class SetPoints(NamedTuple):
 
 
 def with_other_needs(outlook: Outlook, need_kw: Array) -> tuple[Array, Array]:
-    """The output with what the grid's rule asks for, and the capacity with the operating reserve."""
+    """The output with what the grid's rule asks for beyond the fuel cell, and the capacity with the reserve."""
     if (rule := outlook.plant.grid_rule) is not None and (relief_kw := rule.relief_kw(outlook)) is not None:
-        need_kw = larger(need_kw, relief_kw)
+        need_kw = larger(need_kw, relief_kw if outlook.fuel_cell_kw is None else relief_kw - outlook.fuel_cell_kw)
     return need_kw, need_kw if outlook.cover_kw is None else larger(need_kw, outlook.cover_kw)
 
 

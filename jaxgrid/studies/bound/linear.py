@@ -1,5 +1,6 @@
 """A linear programme written a block of rows at a time, for HiGHS."""
 
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from functools import partial
@@ -11,6 +12,8 @@ from numpy.typing import ArrayLike
 
 METHODS = ("highs-ds", "highs-ipm")  # the second is several times slower here, and is tried only if the first fails
 OPTIONS = {"simplex_dual_edge_weight_strategy": "devex"}  # the default takes several times as long with many stores
+SOLVED, OUT_OF_TIME = 0, 1
+INFEASIBLE = "The problem is infeasible"  # SciPy gives this the same status as a model that HiGHS refuses
 Terms = Sequence[tuple[ArrayLike, np.ndarray]]
 """Each is (factors, variables). All of them broadcast together."""
 
@@ -42,8 +45,8 @@ class Programme:
         """One row for all of them."""
         self._add(terms, np.zeros(1, int), np.array([limit]))
 
-    def least(self) -> float:
-        """It is infinite where nothing meets the rows."""
+    def least(self, deadline: float) -> float:
+        """It is infinite where nothing meets the rows. `deadline` is on the clock of `time.monotonic`."""
         from scipy.optimize import linprog
         from scipy.sparse import csr_array
 
@@ -55,11 +58,16 @@ class Programme:
         matrix, scale = csr_array((factors, (rows, columns)), (len(limits), len(bounds))), _usual(prices)
         matrix.eliminate_zeros()
         for method in METHODS:
+            options = OPTIONS | {"time_limit": max(deadline - time.monotonic(), 0)}
             found = _interruptibly(
-                partial(linprog, prices / scale, matrix, limits, bounds=bounds, method=method, options=OPTIONS)
+                partial(linprog, prices / scale, matrix, limits, bounds=bounds, method=method, options=options)
             )
-            if found.status in (0, 2):
-                return found.fun * scale if found.status == 0 else np.inf
+            if found.status == SOLVED:
+                return found.fun * scale
+            if found.status == OUT_OF_TIME:
+                raise TimeoutError
+            if found.message.startswith(INFEASIBLE):
+                return np.inf
         raise ArithmeticError(found.message)
 
     def _add(self, terms: Terms, rows: np.ndarray, limits: np.ndarray) -> None:

@@ -13,8 +13,10 @@ from jaxgrid.engine.arithmetic import total
 from jaxgrid.engine.devices import call_once
 from jaxgrid.model import economics
 from jaxgrid.model.components.generator import Generator, GensetSums
+from jaxgrid.model.components.grid import UNLIMITED_KW
 from jaxgrid.model.components.hydrogen_tank import StackComponent
 from jaxgrid.model.conditions import conditions
+from jaxgrid.model.forming import coupling_ratio
 from jaxgrid.model.metrics import demand_kwh
 from jaxgrid.model.system import System
 from jaxgrid.studies.bound.linear import Programme
@@ -49,6 +51,7 @@ class Relaxed:
         for source in system.sources:
             bus = self.dc if source.is_on_dc_bus else self.ac
             bus.append((_hourly(self.year.per_kw[source.name]), self.sizes[source.name]))
+        self._forming()
         for generator in system.generators:
             self._generator(generator)
         takers = self._battery() + self._flexible_load()
@@ -63,11 +66,11 @@ class Relaxed:
         self._owning()
         self._limits()
 
-    def least(self, cost_weight: float, co2_weight: float, unmet_weight: float) -> float:
+    def least(self, cost_weight: float, co2_weight: float, unmet_weight: float, deadline: float) -> float:
         """Of that sum of the annual cost, the kg of CO2 and the unmet kWh. It can be asked for once."""
         per_kg = co2_weight + cost_weight * self.system.economics.co2_price_per_tonne / 1000
         self.programme.pay([*_times(cost_weight, self.cost), *_times(per_kg, self.co2_kg), (unmet_weight, self.unmet)])
-        return cost_weight * self.fixed_cost + self.programme.least()
+        return cost_weight * self.fixed_cost + self.programme.least(deadline)
 
     def _series(self, high: Any = np.inf, count: int = HOURS_PER_YEAR) -> np.ndarray:
         return self.programme.variables(count, high=high)
@@ -80,10 +83,31 @@ class Relaxed:
             self.programme.each_at_most([(1, series), (-share, self.sizes[name])])
         return series
 
+    def _forming(self) -> None:
+        """While the grid is down, hold the sources, which are all that the AC bus has so far, to what could form it."""
+        system, programme, ratio = self.system, self.programme, coupling_ratio(self.system)
+        if not self.ac or ratio is None or ratio >= UNLIMITED_KW:
+            return
+        battery_kw = programme.variables()
+        per_kwh = system.inverter.efficiency * system.battery.discharge_rate
+        programme.each_at_most([(1, battery_kw), (-per_kwh, self.sizes["battery"])])
+        if system.inverter.is_rated is not None:
+            programme.each_at_most([(1, battery_kw), (-1, self.sizes["inverter"])])
+        down = np.flatnonzero(self._up("grid") == 0) if system.grid else np.arange(HOURS_PER_YEAR)
+        names = [each.name for each in system.generators] + (["fuel_cell"] if system.has_hydrogen else [])
+        forming: Terms = [(1, battery_kw), *((self._up(name)[down], self.sizes[name]) for name in names)]
+        given = self._series()
+        programme.each_at_most([(1, given), *_times(-1, self.ac)])
+        programme.each_at_most([(1, given[down]), *_times(-ratio, forming)])
+        self.ac = [(1, given)]
+
+    def _up(self, name: str) -> np.ndarray:
+        return _hourly(self.year.up_share.get(name, np.ones(HOURS_PER_YEAR)))
+
     def _generator(self, generator: Generator) -> None:
         """Whatever runs is at full load, so what it costs to run is a price for each kWh."""
         system, name = self.system, generator.name
-        output = self._within(name, _hourly(self.year.up_share.get(name, np.ones(HOURS_PER_YEAR))))
+        output = self._within(name, self._up(name))
         used = call_once(_at_full_load, system, generator)
         self.ac.append((1, output))
         self.not_renewable.append((1, output))
@@ -129,7 +153,7 @@ class Relaxed:
         grid, tariff = self.system.grid, self.year.tariff
         if grid is None or tariff is None:
             return
-        up = _hourly(self.year.up_share.get("grid", np.ones(HOURS_PER_YEAR)))
+        up = self._up("grid")
         bought = self._series(np.where(up > 0, np.inf, 0) if grid.capacity_kw is None else up * grid.capacity_kw)
         if tariff.price.min() < 0:  # nothing is bought to be spilt
             self.programme.each_at_most([(1, bought), *_times(-1, takers)], self.load_kw)

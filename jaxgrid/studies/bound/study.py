@@ -1,6 +1,7 @@
 """The bound of a scenario, and a design's gap to it."""
 
 import math
+import time
 from collections.abc import Iterator
 
 from jaxgrid.errors import InputError
@@ -13,6 +14,11 @@ from jaxgrid.vocabulary.components import HYDROGEN, is_generator
 from jaxgrid.vocabulary.metrics import Metrics
 
 SOLVER_TOLERANCE = 1e-6  # of the bound, which is lowered by it
+MOST_MINUTES = 30
+
+
+class NoBoundError(InputError):
+    """The solver gave no answer, which says nothing about the designs."""
 
 
 def check_boundable(scenario: Scenario) -> None:
@@ -40,10 +46,19 @@ def lower_bound(scenario: Scenario, answer: Metrics[float]) -> LowerBound:
     guess = answer.lcoe if aim.lcoe and 0 < system.limits.max_lpsp < 1 and answer.violation == 0 else 0.0
     weights = (1.0, 0.0, guess) if aim.lcoe else (float(aim.cost_weight), float(aim.co2_weight), 0.0)
     plants = [Relaxed(system, sizes) for sizes in _size_ranges(scenario)]
+    deadline = time.monotonic() + 60 * MOST_MINUTES
     try:
-        least = min(plant.least(*weights) for plant in plants)
+        least = min(plant.least(*weights, deadline) for plant in plants)
+    except TimeoutError:
+        raise NoBoundError(
+            f"There is no lower bound, as the solver HiGHS did not finish in {MOST_MINUTES} minutes. "
+            "It is faster with fewer components, or with some sizes fixed."
+        ) from None
     except ArithmeticError as error:
-        raise InputError(f"{scenario.origin}: HiGHS found no bound ({error}). Leave out --bound.") from None
+        raise NoBoundError(
+            f"There is no lower bound, as the solver HiGHS failed: {error}. Look for a very large or very small "
+            "number in the scenario."
+        ) from None
     if math.isinf(least):
         return LowerBound(None, None, _left_out(scenario))
     least -= SOLVER_TOLERANCE * abs(least)

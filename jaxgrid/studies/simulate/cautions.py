@@ -1,14 +1,24 @@
 """What looks wrong in how one design ran."""
 
+from typing import Any
+
 import numpy as np
 
-from jaxgrid.model.system import System
+from jaxgrid.model.components.base import Source
+from jaxgrid.model.forming import coupling_ratio
+from jaxgrid.model.system import Outage, System
 from jaxgrid.results.life import LifeSummary
 from jaxgrid.scenario.scenario import Scenario
+from jaxgrid.scenario.strategy import idle_settings
 from jaxgrid.studies.simulate.detail import Detail
-from jaxgrid.vocabulary.design import GRID_SETTINGS, Design, flat_values, scenario_key
+from jaxgrid.vocabulary.design import GRID_SETTINGS, Design, flat_values, scenario_key, value_of
 
 OVERLOAD = 1.01
+ROUNDING = 1e-9  # of the peak load
+FORMING_MEND = (
+    "Set inverter.ac_coupling_ratio = 1 to hold them to the power of the battery's inverter, the running generators "
+    "and the fuel cell, or inf if they can form a grid themselves."
+)
 BIAS = 1.3  # a forecast whose mean is off by this factor was probably misread
 
 
@@ -21,6 +31,9 @@ def cautions(scenario: Scenario, design: Design[float], full: Design[float], det
         _cut_off(system, full, detail),
         _overloaded(system, design, full, detail),
         _borrowed_hydrogen(system, detail),
+        _idle_fuel_cell(scenario, full, detail),
+        _unformed(system, full, detail),
+        _held_back(system, detail),
         *_biased_forecasts(detail),
         *_untuned(scenario, design),
     )
@@ -78,6 +91,91 @@ def _borrowed_hydrogen(system: System, detail: Detail) -> str:
     return (
         f"The hydrogen tank ends the year {stored_kg[0] - last_kg:,.3g} kg lower than it began, since the plant "
         "ran differently in the year before. That hydrogen was not paid for."
+    )
+
+
+def _idle_fuel_cell(scenario: Scenario, full: Design[float], detail: Detail) -> str:
+    """Without a setting it is only a backup, so a search sees no use for it beside a grid at any price."""
+    system, trace = scenario.system, detail.trace
+    if not (system.grid and system.has_hydrogen) or (full.generator_above_price, full.generator_above_kw) != (
+        None,
+        None,
+    ):
+        return ""
+    could_give = trace.states["hydrogen_tank"] > 0 if full.fuel_cell_kw else "fuel_cell_kw" in scenario.space.names
+    if not (could_give & (trace.flows.parts["grid"].import_kw > ROUNDING * system.peak_kw)).any():
+        return ""
+    text = "A fuel cell is only a backup here: at any price, it gives only what the grid and the battery cannot."
+    if "generator_above_price" in idle_settings(system):
+        return text
+    return (
+        f"{text} To run it in place of the grid, set dispatch.generator_above_price, or add --search-dispatch. "
+        "A price above the tariff keeps it as a backup."
+    )
+
+
+def _unformed(system: System, full: Design[float], detail: Detail) -> str:
+    """A plant with no grid is held to the rule only where the scenario asks for it."""
+    sources, flows = _ac_sources(system), detail.trace.flows.parts
+    if system.inverter.ac_coupling_ratio is not None and not sources:
+        return 'inverter.ac_coupling_ratio has no effect, as neither PV nor wind has bus = "ac".'
+    if not sources or system.grid or coupling_ratio(system) is not None:
+        return ""
+    forming_kw = _battery_forming_kw(system, full, full.battery_kwh)
+    forming_kw += sum(flows[each.name].running_share * value_of(full, each.size_name) for each in system.generators)
+    if system.has_hydrogen:
+        kg_per_kw = system.component("fuel_cell").kg_per_kwh(system) * system.step_hours
+        forming_kw += np.minimum(full.fuel_cell_kw, detail.trace.states["hydrogen_tank"] / kg_per_kw)
+    used_kw = sum(flows[source.name] for source in sources) - flows["inverter"].ac_excess_kw
+    if not (steps := np.count_nonzero(used_kw > forming_kw + ROUNDING * system.peak_kw)):
+        return unformed_in_outage(system, system.outage, full) if system.outage else ""
+    return (
+        f"For {steps * system.step_hours:,.0f} hours a year, the sources on the AC bus give more than the power that "
+        f"forms the plant's grid. Ordinary inverters would cut back or disconnect. {FORMING_MEND}"
+    )
+
+
+def unformed_in_outage(system: System, outage: Outage, full: Design[float]) -> str:
+    """The same for what an outage leaves, by sizes alone."""
+
+    def left(name: str) -> float:
+        return float(outage.left[name]) * value_of(full, system.component(name).size_name)
+
+    if system.grid or coupling_ratio(system) is not None:
+        return ""
+    forming_kw = _battery_forming_kw(system, full, left("battery")) + sum(left(each.name) for each in system.generators)
+    forming_kw += left("fuel_cell") if system.has_hydrogen else 0
+    if min(sum(left(each.name) for each in _ac_sources(system)), outage.critical_share * system.peak_kw) <= forming_kw:
+        return ""
+    return (
+        "In an outage, the sources on the AC bus may give more than the power that is left to form the plant's grid. "
+        f"Ordinary inverters would cut back or disconnect. {FORMING_MEND}"
+    )
+
+
+def _held_back(system: System, detail: Detail) -> str:
+    flows = detail.trace.flows
+    if not _ac_sources(system) or coupling_ratio(system) is None:
+        return ""
+    lost_kwh = np.minimum(flows.unmet_kw, flows.parts["inverter"].ac_excess_kw).sum() * system.step_hours
+    if lost_kwh <= ROUNDING * system.peak_kw * len(flows.unmet_kw):
+        return ""
+    return (
+        f"{max(lost_kwh, 1):,.0f} kWh of load goes unserved while sources on the AC bus are held back. Without the "
+        "utility's grid, they give at most inverter.ac_coupling_ratio times the power of the battery's inverter, the "
+        "running generators and the fuel cell. Enlarge one of those, or raise that key if the equipment allows."
+    )
+
+
+def _ac_sources(system: System) -> list[Source]:
+    return [source for source in system.sources if not source.is_on_dc_bus]
+
+
+def _battery_forming_kw(system: System, full: Design[float], size_kwh: Any) -> Any:
+    rating_kw = system.inverter.rating(full)
+    return min(
+        system.inverter.efficiency * system.battery.discharge_rate * size_kwh,
+        np.inf if rating_kw is None else rating_kw,
     )
 
 

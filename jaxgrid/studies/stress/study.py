@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from jaxgrid.errors import InputError, suggest
+from jaxgrid.model.plant import spelt_out
 from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.results.records import Json
 from jaxgrid.results.stress import StressResult
 from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.scenario.system import real_years
+from jaxgrid.scenario.system import build_outage, real_years
 from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.designs import single_design
 from jaxgrid.studies.money.ledger import Columns
 from jaxgrid.studies.preparation import over_its_life, prepared, refuse_foresight
 from jaxgrid.studies.search.optimum import Progress
+from jaxgrid.studies.simulate.cautions import unformed_in_outage
 from jaxgrid.studies.simulate.study import assessed
 from jaxgrid.studies.size.robust import few_years_warnings
 from jaxgrid.studies.size.study import size
@@ -103,6 +105,8 @@ def stress(
                 warnings.append(f"The {len(real)} real years were run, not {years:,} sampled (uncertainty.real_years).")
         elif part == "outage":
             summary[part], part_tables = outage_study(scenario, first_stage)
+            outage = build_outage(scenario.settings, 1)
+            warnings += filter(None, [unformed_in_outage(scenario.system, outage, spelt_out(scenario.system, design))])
         else:
             summary[part], part_tables = life_study(scenario, design)
         tables |= part_tables

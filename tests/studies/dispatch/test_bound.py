@@ -1,5 +1,6 @@
 """The lower bound: nothing simulated is below it, and it is tight where the plant is linear."""
 
+import time
 from dataclasses import replace
 
 import jax
@@ -9,6 +10,8 @@ import pytest
 import jaxgrid
 from jaxgrid.engine.devices import call_once
 from jaxgrid.model.measure import measure
+from jaxgrid.studies.bound import study
+from jaxgrid.studies.bound.linear import Programme
 from jaxgrid.studies.bound.owning import _costs, owning_lines
 from jaxgrid.studies.bound.study import lower_bound
 from jaxgrid.studies.designs import single_design
@@ -51,6 +54,23 @@ def test_no_dispatch_of_a_plant_with_everything_is_below_it():
 def test_it_proves_that_a_plant_is_too_small():
     scenario = village(SIZES | {"generator.size_kw": 5})
     assert lower_bound(scenario, replace(measured(scenario), violation=1)).objective is None
+
+
+def test_a_model_that_the_solver_refuses_is_no_proof_that_nothing_meets_it():
+    def least(factor):
+        programme = Programme()
+        programme.each_at_most([(factor, programme.variables())], -1)
+        return programme.least(time.monotonic() + 600)
+
+    assert least(1) == np.inf
+    with pytest.raises(ArithmeticError, match="Model error"):
+        least(1e16)
+
+
+def test_it_gives_up_when_its_time_is_over(monkeypatch):
+    monkeypatch.setattr(study, "MOST_MINUTES", 0)
+    with pytest.raises(study.NoBoundError, match="did not finish in 0 minutes"):
+        lower_bound(village(SIZES), measured(village(SIZES)))
 
 
 @pytest.mark.parametrize("economics", [{}, {"method": "sinking_fund"}, {"salvage": False, "interest_rate": 0}])

@@ -5,7 +5,7 @@ from typing import ClassVar, Self
 from pydantic import model_validator
 
 from jaxgrid.inputs.schema.components.base import ComponentTable, Demand
-from jaxgrid.inputs.schema.fields import Efficiency, Life, NonNegative, SizeOrSearch
+from jaxgrid.inputs.schema.fields import Efficiency, Life, NonNegative, Ratio, SizeOrSearch
 
 
 class Inverter(ComponentTable):
@@ -19,6 +19,7 @@ class Inverter(ComponentTable):
 
     size_kw: SizeOrSearch | None = None
     rectifier_ratio: NonNegative = 1.0
+    ac_coupling_ratio: Ratio | None = None  # unset is 1 beside a grid, and no limit without one
     efficiency: Efficiency = 0.96
     capital_per_kw: NonNegative = 300.0
     om_per_kw_year: NonNegative = 0.0
