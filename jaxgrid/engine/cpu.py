@@ -25,7 +25,10 @@ from jaxgrid.engine.stages import in_stages
 Inputs = TypeVar("Inputs")
 Outputs = TypeVar("Outputs")
 
+# In jaxlib 0.10.2, these fusions get a large batch of matrix products and their sums wrong, as in a user's network.
+FAULTY_FUSIONS = "xla_cpu_experimental_ynn_fusion_type"
 COMPILER_OPTIONS: dict[str, Any] = {  # only an outermost jit accepts these
+    FAULTY_FUSIONS: "",
     "xla_cpu_prefer_vector_width": 512,
     "xla_cpu_parallel_codegen_split_count": max(core_count() // 2, 1),  # whole programs overlap too
 }

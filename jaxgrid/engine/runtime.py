@@ -4,8 +4,9 @@ import os
 import warnings
 
 import jax
+import jaxlib
 
-from jaxgrid.engine import backends
+from jaxgrid.engine import backends, cpu
 from jaxgrid.engine.cache import enable as enable_cache
 from jaxgrid.engine.machine import core_count
 from jaxgrid.errors import InputError, suggest
@@ -18,6 +19,8 @@ def configure(
     *, device: str | None = None, cores: int | None = None, cache: bool = True, time_loop: str | None = None
 ) -> None:
     """Use every CPU core and keep compiled code between runs. Call it before any JAX computation.
+
+    With jaxlib 0.10.2, it also turns off a faulty optimisation of matrix products, through `XLA_FLAGS`.
 
     Args:
         device: "cpu", "gpu" or "tpu". By default JAX chooses.
@@ -34,6 +37,7 @@ def configure(
     if cores is not None and cores < 1:
         raise InputError(f"cores: {cores} is too few. Give 1 or more.")
     backends.choose(time_loop)
+    _avoid_faulty_fusions()
     if device:
         jax.config.update("jax_platforms", PLATFORMS[device])
     _set_cores(cores)
@@ -41,6 +45,14 @@ def configure(
         enable_cache()
     if device:
         _require(device)
+
+
+def _avoid_faulty_fusions() -> None:
+    """For the programs that users compile themselves. Only in that release: a flag that XLA lacks ends the process."""
+    flags = os.environ.get("XLA_FLAGS", "")
+    is_file = flags.strip()[:1] not in ("", "-")  # XLA then reads its flags from there
+    if jaxlib.__version__ == "0.10.2" and cpu.FAULTY_FUSIONS not in flags and not is_file:
+        os.environ["XLA_FLAGS"] = f"{flags} --{cpu.FAULTY_FUSIONS}=".strip()
 
 
 def _set_cores(cores: int | None) -> None:

@@ -78,3 +78,22 @@ def test_help_imports_nothing_heavy(words):
         "atexit.register(lambda: print(len({'jax', 'pandas', 'numpy'} & set(sys.modules)))); main()"
     )
     assert python(code, *words)[-1] == "0"
+
+
+PRODUCTS = """
+import sys, jax, jax.numpy as jnp, numpy as np, jaxgrid
+from jaxgrid.engine.devices import map_rows
+rng = np.random.default_rng(0)
+weights, rows = (rng.normal(size=(count, 3)).astype("float32") for count in (3, 40_000))
+def network(weights, rows):
+    return jax.vmap(lambda row: jnp.sum((weights @ row) ** 2))(rows)
+if sys.argv[1] == "own jit":
+    jaxgrid.configure(cache=False)
+found = jax.jit(network)(weights, rows) if sys.argv[1] == "own jit" else map_rows(network, weights, rows)
+print(np.allclose(found, ((rows @ weights.T) ** 2).sum(1), rtol=1e-3))
+"""
+
+
+@pytest.mark.parametrize("within", ["own jit", "a study, unconfigured"])
+def test_a_large_batch_of_matrix_products_is_summed_rightly(within):
+    assert python(PRODUCTS, within, XLA_FLAGS="", JAX_NUM_CPU_DEVICES="1") == ["True"]
