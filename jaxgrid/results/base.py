@@ -195,7 +195,7 @@ class Result:
         return {label: text for label, text in cautions.items() if text}
 
     def _write(self, folder: Path, stale: Sequence[Path] = (), *, overwrite: bool = True) -> None:
-        """Write its files, and then delete those of `stale` that they did not replace."""
+        """Write its files in place of those that are `stale`."""
         writers = self._writers()
         targets = [folder / name for name in writers]
         inputs = {Path(source.file).resolve() for source in self.inputs.sources if source.file}
@@ -203,9 +203,7 @@ class Result:
             raise InputError(f"{clash[0]}: this is an input, and the result would replace it. Choose another folder.")
         if not overwrite:
             refuse_existing(folder, list(writers))
-        write_files(folder, writers)
-        for path in set(stale) - set(targets) if overwrite else ():
-            path.unlink(missing_ok=True)
+        write_files(folder, writers, stale if overwrite else ())
 
     def _writers(self) -> dict[str, Writer]:
         """By file name, with the manifest last: a folder that has it is complete."""

@@ -1,5 +1,6 @@
 """Replacing a result deletes what jaxgrid wrote, and nothing else."""
 
+import errno
 import json
 import shutil
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import jaxgrid
+from jaxgrid.results.storage.folder import LOCK
 from tests.studies.batches import held
 
 STORED = Path(__file__).parents[1] / "stored/v1"
@@ -65,3 +67,47 @@ def test_a_link_or_a_folder_with_a_tables_name_is_kept(tmp_path):
     save(folder)
     assert (folder / "hourly.csv").is_symlink()
     assert (folder / "costs.csv").is_dir()
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.rglob("*") if path.is_file() and path.name != LOCK}
+
+
+def fail_renames(monkeypatch, fails):
+    rename = Path.replace
+
+    def replace(source, target):
+        if fails(source.name, target.name):
+            raise PermissionError(errno.EACCES, "Access is denied", str(source))
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "replace", replace)
+
+
+@pytest.mark.parametrize(
+    ("replace", "old", "name"),
+    [
+        (save, "sweep", "rows.parquet"),
+        (save, "sweep", "rows.csv"),
+        (save, "sweep", "result.json"),
+        (save, "size", "hourly.parquet"),
+        (sweep, "size", "hourly.parquet"),
+    ],
+)
+def test_a_file_that_another_program_holds_is_named_and_nothing_changes(replace, old, name, tmp_path, monkeypatch):
+    before = contents(folder := copied(old, tmp_path))
+    fail_renames(monkeypatch, lambda *names: name in names)
+    with pytest.raises(jaxgrid.InputError, match=f"{name}: cannot write here .Access is denied.. Close this file"):
+        replace(folder)
+    assert contents(folder) == before
+
+
+def test_if_the_old_result_cannot_be_put_back_it_does_not_open_and_is_not_deleted(tmp_path, monkeypatch):
+    before = contents(folder := copied("sweep", tmp_path))
+    renames = iter(range(2))
+    fail_renames(monkeypatch, lambda *_: next(renames, None) is None)
+    with pytest.raises(jaxgrid.InputError, match=r"rows\.csv: cannot write here"):
+        save(folder)
+    with pytest.raises(jaxgrid.InputError, match=r"holds no result\.json"):
+        jaxgrid.load_result(folder)
+    assert set(before.values()) <= set(contents(folder).values())

@@ -3,8 +3,10 @@
 import json
 import os
 import re
+import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +30,10 @@ LOCK = ".jaxgrid.lock"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+class FileError(OSError):
+    """It names the file as the user knows it, and not its draft."""
+
+
 @contextmanager
 def locked_folder(folder: Path) -> Iterator[None]:
     """Make the folder and hold it against other runs. A failure to write becomes an `InputError`."""
@@ -45,6 +51,11 @@ def locked_folder(folder: Path) -> Iterator[None]:
         if isinstance(error, ConnectionError | TimeoutError):
             raise
         cause = error.strerror or error
+        if isinstance(error, FileError):
+            raise InputError(
+                f"{error.filename}: cannot write here ({cause}). Close this file if another program has it open, or "
+                "else mend that. Then run again, or choose another folder."
+            ) from None
         raise InputError(
             f"{folder}: cannot write here ({cause}). Mend that and run again, or choose another."
         ) from None
@@ -131,19 +142,68 @@ def _plain_files(paths: Iterable[Path]) -> list[Path]:
     return [path for path in paths if path.is_file() and not path.is_symlink()]
 
 
-def write_files(folder: Path, writers: Mapping[str, Writer]) -> None:
-    """Write every file under a temporary name, then rename them in order: none is ever seen half written."""
-    drafts = {name: (folder / name).with_name(f".{Path(name).name}.{os.getpid()}.part") for name in writers}
+def write_files(folder: Path, writers: Mapping[str, Writer], stale: Iterable[Path] = ()) -> None:
+    """Write every file and delete those that are `stale`, or else change nothing. None is ever seen half written.
+
+    The last file vouches for the rest: it is absent while they change, even if the process is killed.
+    """
+    drafts = {folder / name: _hidden(folder / name, "part") for name in writers}
     try:
-        for name, write in writers.items():
-            write(drafts[name])
-            with drafts[name].open("rb+") as file:
-                os.fsync(file.fileno())
-        for name, draft in drafts.items():
-            draft.replace(folder / name)
+        for (path, draft), write in zip(drafts.items(), writers.values(), strict=True):
+            with _naming(path):
+                write(draft)
+                with draft.open("rb+") as file:
+                    os.fsync(file.fileno())
+        _put_in_place(drafts, [path for path in stale if path not in drafts])
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def _put_in_place(drafts: Mapping[Path, Path], stale: list[Path]) -> None:
+    """A rename can fail, as it does on Windows while a spreadsheet has the file open. Then each step is undone."""
+    leaving = [*list(drafts)[-1:], *stale] if len(drafts) + len(stale) > 1 else []
+    backups = {path: _hidden(path, "old") for path in (*leaving, *drafts) if leaving and _is_entry(path)}
+    undo: list[Callable[[], object]] = []
+    try:
+        for path in filter(backups.__contains__, dict.fromkeys(leaving)):
+            with _naming(path):
+                path.replace(backups[path])
+            undo.append(partial(backups[path].replace, path))
+        for path, draft in drafts.items():
+            with _naming(path):
+                if is_replaced := path in backups and path not in leaving:
+                    shutil.copy2(path, backups[path], follow_symlinks=False)
+                draft.replace(path)
+            undo.append(partial(backups[path].replace, path) if is_replaced else path.unlink)
+    except BaseException:
+        with suppress(OSError):  # if undoing fails too, the last file stays away and the backups stay here
+            while undo:
+                undo[-1]()
+                undo.pop()
+        raise
+    else:
+        undo.clear()
+    finally:
+        for backup in () if undo else backups.values():
+            with suppress(OSError):
+                backup.unlink()
+
+
+def _hidden(path: Path, ending: str) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.{ending}")
+
+
+def _is_entry(path: Path) -> bool:
+    return path.is_symlink() or path.is_file()
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise FileError(error.errno, error.strerror or str(error), str(path)) from error
 
 
 def write_page(draw: Callable[[], str], folder: Path, *, overwrite: bool) -> Path:
