@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import jaxgrid
@@ -103,3 +104,75 @@ def test_a_study_of_an_example_goes_on_without_the_currency_that_it_has_gained(t
     begun_by_version_1(scenario.with_overrides({"economics.currency": None}), tmp_path)
     jaxgrid.sweep(scenario, PRICES, hold=HELD, out=tmp_path, chunk_size=2, progress=told)
     assert (scenario.settings.economics.currency, told[0]) == ("USD", 2)
+
+
+def test_a_study_of_version_1_resumes_a_second_time_and_then_opens(tmp_path):
+    scenario, told = jaxgrid.load_scenario("ras-ghareb"), Log()
+    begun_by_version_1(scenario.with_overrides({"economics.currency": None}), tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        jaxgrid.sweep(scenario, PRICES, hold=HELD, out=tmp_path, chunk_size=1, progress=Log(stop=3))
+    jaxgrid.sweep(scenario, PRICES, hold=HELD, out=tmp_path, overwrite=True, progress=told)
+    jaxgrid.sweep(scenario, PRICES, hold=HELD, out=tmp_path, progress=told)
+    assert told == [3, 4]
+
+
+def test_another_study_forced_over_one_of_version_1_keeps_its_currency_and_its_inverter(tmp_path):
+    (tmp_path / "load.csv").write_text("load kW\n" + "20\n25\n" * 4380)
+
+    def forced(scenario, folder):
+        shutil.copytree(STORED / "v1/unfinished", folder)
+        return jaxgrid.sweep(scenario, PRICES, hold=HELD, out=folder, overwrite=True).scenario["settings"]
+
+    assert forced(jaxgrid.load_scenario("ras-ghareb"), tmp_path / "example")["economics"]["currency"] == "USD"
+    assert "size_kw" in forced(jaxgrid.load_scenario(load=tmp_path / "load.csv"), tmp_path / "bare")["inverter"]
+
+
+def clinic(folder=None, files=(), **options):
+    """The sweep in v2/grid. `files` are those of the buying and the selling price."""
+    prices = {f"grid.{key}_per_kwh": {"file": file} for key, file in zip(("price", "sell_price"), files, strict=False)}
+    scenario, design = jaxgrid.load_scenario(STORED / "v2/grid/scenario.toml", prices), jaxgrid.Design(30, 0, 20)
+    return jaxgrid.sweep(scenario, {"grid.price_scale": [1, 2, 3, 4]}, hold=design, out=folder, **options)
+
+
+@pytest.fixture
+def files(tmp_path):
+    (tmp_path / "buy.csv").write_bytes(b"price per kWh\n" + b"0.2\n0.3\n" * 4380)
+    (tmp_path / "sell.csv").write_bytes(b"price per kWh\n" + b"0.04\n0.06\n" * 4380)
+    return [tmp_path / "buy.csv", tmp_path / "sell.csv"]
+
+
+def test_a_sweep_with_a_grid_a_tariff_and_a_loan_resumes(tmp_path):
+    folder = shutil.copytree(STORED / "v2/grid/unfinished", tmp_path / "sweep")
+    resumed = clinic(folder, progress=(told := Log()))
+    assert told[0] == 2
+    assert resumed.rows.asc.tolist() == pytest.approx([19506.675068, 33976.512594, 48446.350120, 62916.187646])
+    stored_columns = resumed.rows.columns.intersection(pd.read_parquet(STORED / "v2/grid/unfinished/chunks").columns)
+    pd.testing.assert_frame_equal(resumed.rows[stored_columns], clinic().rows[stored_columns])
+    assert "Stored clinic" in repr(jaxgrid.load_result(folder))
+
+
+def test_a_sweep_that_recorded_no_roles_resumes_with_its_files_but_not_with_them_swapped(files, tmp_path):
+    folder = shutil.copytree(STORED / "v2/grid/unfinished-files", tmp_path / "sweep")
+    with pytest.raises(jaxgrid.InputError, match="may have changed places"):
+        clinic(folder, files[::-1])
+    resumed = clinic(folder, files, progress=(told := Log()))
+    assert told[0] == 2
+    assert resumed.rows.asc.tolist() == pytest.approx([21274.720226, 37513.150133, 53751.580040, 69990.009947])
+
+
+@pytest.mark.parametrize("left", ["unfinished", "finished", "only the result", "by an earlier release"])
+def test_swapped_price_files_make_another_study(left, files, tmp_path):
+    folder = tmp_path / "sweep"
+    if left == "by an earlier release":
+        shutil.copytree(STORED / "v2/grid/unfinished-files", folder)
+    else:
+        with pytest.raises(KeyboardInterrupt):
+            clinic(folder, files, chunk_size=2, progress=Log(stop=2))
+        if left != "unfinished":
+            clinic(folder, files)
+        if left == "only the result":
+            (folder / "study.json").unlink()
+        with pytest.raises(jaxgrid.InputError, match=r"different study \(roles.price_per_kwh.file differs"):
+            clinic(folder, files[::-1])
+    forced = clinic(folder, files[::-1], overwrite=True)
+    assert forced.rows.asc.tolist() == clinic(None, files[::-1]).rows.asc.tolist()

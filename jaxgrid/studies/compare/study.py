@@ -21,7 +21,7 @@ from jaxgrid.results.compare import BestRun, CompareResult, OptimizerFigures, Pa
 from jaxgrid.results.records import Json
 from jaxgrid.results.storage.folder import table_files
 from jaxgrid.scenario.custom import Constraints
-from jaxgrid.scenario.scenario import Scenario, require_scenario
+from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.compare import statistics
 from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.execution.batch import MOST_ROWS, Execution, Group, checked_seeds
@@ -87,20 +87,25 @@ def compare(
         >>> result.runs.groupby("optimizer").size().to_dict()
         {'apo': 3, 'gwo': 3}
     """
-    scenario = prepared(as_begun(require_scenario(scenario), out), strategy, objective, constraints)
+    scenario = prepared(scenario, strategy, objective, constraints)
     seeds, execution = checked_seeds(seeds), Execution.of(scheduler, chunk_size, progress)
     if budget not in BUDGETS:
         raise InputError(f"budget: {budget!r} is unknown. {suggest(str(budget), BUDGETS)}")
-    if not (dimensions := len(scenario.space.names)):
-        raise InputError(f"{scenario.origin}: every size is fixed, so there is nothing to search. Give one a range.")
-    methods = {
-        name: checked_method(each, population, iterations, scenario) for name, each in _by_name(optimizers).items()
-    }
-    options = {"optimizers": list(methods), "seeds": seeds, "population": population, "iterations": iterations}
+    named = _by_name(optimizers)
+    options = {"optimizers": list(named), "seeds": seeds, "population": population, "iterations": iterations}
     options["budget"] = budget
-    signatures = [method.identity for method in methods.values()]
 
-    with open_store(out, identify("compare", scenario, options | {"code": signatures}), FILES, overwrite) as store:
+    def set_up(scenario: Scenario) -> tuple[dict[str, Method], Json]:
+        if not scenario.space.names:
+            raise InputError(
+                f"{scenario.origin}: every size is fixed, so there is nothing to search. Give one a range."
+            )
+        methods = {name: checked_method(each, population, iterations, scenario) for name, each in named.items()}
+        return methods, identify("compare", scenario, options | {"code": [each.identity for each in methods.values()]})
+
+    scenario = as_begun(scenario, out, overwrite, lambda begun: set_up(begun)[-1])
+    (methods, identity), dimensions = set_up(scenario), len(scenario.space.names)
+    with open_store(out, scenario, identity, FILES, overwrite) as store:
         if result := store.finished(CompareResult):
             return result
         with execution.started(store) as run:

@@ -22,8 +22,10 @@ from jaxgrid.vocabulary.design import DISPATCH_SETTINGS
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pyarrow as pa
 
 MOST_ROWS = 250_000
+SAME_COST = 1e-3  # as a share; a search ends a little elsewhere on another processor
 SERIES_VALUES = 256 * HOURS_PER_YEAR  # in one chunk, were each row to work out a series of its own
 FIRST_COLUMNS = ("feasible", "pv_kw", "wind_kw", "battery_kwh", "generator_kw", *DISPATCH_SETTINGS)
 
@@ -62,6 +64,8 @@ class Execution(NamedTuple):
 
         chunks = store.chunks()
         done = np.zeros(sum(len(group.rows) for group in groups), bool)
+        if store.is_unproven and chunks and not self._is_reproduced(compute, groups, chunks[0]):
+            raise store.disowned()
         for chunk in chunks:
             done[chunk["row"].to_numpy()] = True
         self.progress(stage, int(done.sum()), len(done))
@@ -74,6 +78,17 @@ class Execution(NamedTuple):
         table = pa.concat_tables(chunks, promote_options="permissive")
         _, first = np.unique(table["row"].to_numpy(), return_index=True)
         return _with_inverters(table.take(first).drop_columns("row").to_pandas(), groups)
+
+    def _is_reproduced(self, compute: Any, groups: Sequence[Group], chunk: "pa.Table") -> bool:
+        stored = dict(zip(chunk["row"].to_pylist(), chunk["asc"].to_pylist(), strict=True))
+        others = ~np.isin(np.arange(sum(len(group.rows) for group in groups)), list(stored))
+        jobs = (job for group in groups for job in _jobs(group, others, self.chunk_size))
+        costs = [
+            (record["asc"], stored[row])
+            for rows, records in compute(jobs)
+            for row, record in zip(rows.tolist(), records, strict=False)
+        ]
+        return np.allclose(*np.array(costs, float).T, rtol=SAME_COST, equal_nan=True)
 
 
 def checked_seeds(seeds: int | Iterable[int]) -> list[int]:

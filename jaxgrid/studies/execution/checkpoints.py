@@ -39,20 +39,23 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 STUDY_FORMAT_VERSION = 2
+FIRST_RELEASE = "0.1.0"
 DRAFT_NAME = re.compile(r"\.(.+)\.\d+\.part")
 
 
 class Store:
     """Without a folder it keeps nothing. With one, it changes nothing there until it has a chunk to write."""
 
-    def __init__(self, folder: Path | None, identity: Json, files: Sequence[str], overwrite: bool) -> None:
+    def __init__(self, folder: Path | None, identity: Json, roles: Json, files: Sequence[str], overwrite: bool) -> None:
         self.folder = folder
-        self.fingerprint = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+        self.fingerprint = _fingerprint(identity)
+        self.is_unproven = False  # whether only its rows can show what the grid's files gave
         self._manifest: Json = {
             "format_version": STUDY_FORMAT_VERSION,
             "jaxgrid": __version__,
             "fingerprint": self.fingerprint,
             "identity": identity,
+            "roles": roles,
             "files": list(files),
             "kept": {},
         }
@@ -95,6 +98,14 @@ class Store:
                 self._stale.append(path)
         return found
 
+    def disowned(self) -> InputError:
+        """For a study that `is_unproven`, where its rows have come out otherwise."""
+        return InputError(
+            f"{self.folder}: the rows here are not those that the grid's files give now. The files may have changed "
+            "places, or an earlier jaxgrid read them differently. Repeat that study's command to resume it, choose "
+            "another folder, or start again with --force (overwrite=True in Python)."
+        )
+
     def add(self, chunk: "pa.Table") -> None:
         import pyarrow as pa
         import pyarrow.parquet as pq
@@ -126,8 +137,13 @@ class Store:
         study, result = read_manifest(folder / STUDY), read_manifest(folder / MANIFEST)
         if study.get("format_version", 0) > STUDY_FORMAT_VERSION and not overwrite:
             raise InputError(f"{folder}: a newer jaxgrid began the study here. Upgrade jaxgrid to finish it.")
-        self._is_resumed = study.get("fingerprint") == self.fingerprint
-        self._is_finished = result.get("options", {}).get("fingerprint") == self.fingerprint
+        roles = self._manifest["roles"]
+        swapped = _difference(study.get("roles", roles), roles) or _swapped_in(result, roles)
+        self._is_resumed = study.get("fingerprint") == self.fingerprint and not swapped
+        self._is_finished = result.get("options", {}).get("fingerprint") == self.fingerprint and not swapped
+        if self._is_resumed and "roles" not in study and not self._is_finished:
+            self.is_unproven = any("series" in role for role in roles.values())
+            self._is_resumed = not (self.is_unproven and overwrite)
         if self._is_finished:
             self._finished_by = result.get("versions", {}).get("jaxgrid", __version__)
             if overwrite and self._finished_by != __version__:
@@ -135,7 +151,10 @@ class Store:
         other_study, other_result = study and not self._is_resumed, result and not self._is_finished
         if (other_study or other_result) and not overwrite:
             key = other_study and _difference(study.get("identity"), self._manifest["identity"])
-            if key and _is_read_anew(study.get("identity"), self._manifest["identity"]):
+            is_read_anew = key and _is_read_anew(study.get("identity"), self._manifest["identity"])
+            if swapped and (is_read_anew or not key):
+                key, is_read_anew = f"roles.{swapped}", swapped.endswith(".series")
+            if is_read_anew:
                 raise InputError(
                     f"{folder}: jaxgrid {study.get('jaxgrid')} began this study and read its files differently "
                     f"({key}), so its rows cannot be mixed with new ones. jaxgrid check shows how they are read now. "
@@ -163,35 +182,46 @@ class Store:
     def _begin(self, folder: Path) -> None:
         if not self._is_begun:
             (folder / CHUNKS).mkdir(exist_ok=True)
-            for path in self._stale:
-                path.unlink(missing_ok=True)
-            write_files(folder, {STUDY: text_writer(json.dumps(self._manifest, indent=1) + "\n")})
+            write_files(folder, {STUDY: text_writer(json.dumps(self._manifest, indent=1) + "\n")}, self._stale)
             self._is_begun = True
 
 
 @contextmanager
 def open_store(
-    out: str | PathLike[str] | None, identity: Json, files: Sequence[str], overwrite: bool
+    out: str | PathLike[str] | None, scenario: Scenario, identity: Json, files: Sequence[str], overwrite: bool
 ) -> Iterator[Store]:
     """Hold the folder for the study that `identity` describes. `files` are what its result will write."""
     if out is None:
-        yield Store(None, identity, files, overwrite)
+        yield Store(None, identity, {}, files, overwrite)
     else:
         with locked_folder(Path(out)):
-            yield Store(Path(out), identity, files, overwrite)
+            yield Store(Path(out), identity, _roles(scenario), files, overwrite)
 
 
-def as_begun(scenario: Scenario, out: str | PathLike[str] | None) -> Scenario:
+def as_begun(
+    scenario: Scenario, out: str | PathLike[str] | None, overwrite: bool, identity_of: Callable[[Scenario], Json]
+) -> Scenario:
     """A study that the first release began goes on with the scenario as that release had it.
 
     It did not search the inverter where there was no scenario, and its examples named no currency.
     """
-    if out is None or read_manifest(Path(out) / STUDY).get("format_version") != 1:
+    if out is None:
+        return scenario
+    study, result = read_manifest(Path(out) / STUDY), read_manifest(Path(out) / MANIFEST)
+    if (study or result.get("versions", {})).get("jaxgrid") != FIRST_RELEASE:
         return scenario
     if scenario.recipe.searches_inverter:
-        return scenario.with_overrides({"inverter.size_kw": None})
-    is_example = scenario.origin in example_names() and "economics.currency" not in scenario.recipe.set_keys
-    return scenario.with_overrides({"economics.currency": None}) if is_example else scenario
+        begun = scenario.with_overrides({"inverter.size_kw": None})
+    elif scenario.origin in example_names() and "economics.currency" not in scenario.recipe.set_keys:
+        begun = scenario.with_overrides({"economics.currency": None})
+    else:
+        return scenario
+    if not overwrite:
+        return begun
+    with suppress(InputError):  # the new study may need what that release lacked
+        if not result and _fingerprint(identity_of(begun)) == study.get("fingerprint"):
+            return begun
+    return scenario
 
 
 def identify(study: str, scenario: Scenario, options: Json) -> Json:
@@ -202,7 +232,7 @@ def identify(study: str, scenario: Scenario, options: Json) -> Json:
     import jax
 
     series = {
-        name: hashlib.sha256(np.asarray(values, "<f4").tobytes()).hexdigest()
+        name: _series_hash(values)
         for name, values in build_series(scenario.site)._asdict().items()
         if values is not None
     }
@@ -218,10 +248,38 @@ def identify(study: str, scenario: Scenario, options: Json) -> Json:
     )
 
 
+def _fingerprint(identity: Json) -> str:
+    return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+
+
+def _series_hash(values: object) -> str:
+    return hashlib.sha256(np.asarray(values, "<f4").tobytes()).hexdigest()
+
+
+def _roles(scenario: Scenario) -> Json:
+    """Which file gives what, and those of its series that the identity lacks.
+
+    They are kept beside the identity, since the fingerprints of stored studies were made without them.
+    """
+    roles = {source["role"]: {"file": source["sha256"]} for source in scenario.site.sources if source.get("file")}
+    for key in scenario.settings.grid.files if scenario.settings.grid else ():
+        roles[key]["series"] = _series_hash(getattr(scenario.site, key))
+    return roles
+
+
+def _swapped_in(result: Json, roles: Json) -> str:
+    """The first role that another file had in that result's manifest."""
+    with suppress(KeyError, TypeError):
+        for source in result["scenario"]["sources"]:
+            if source["role"] in roles and source["file"] and source["sha256"] != roles[source["role"]]["file"]:
+                return f"{source['role']}.file"
+    return ""
+
+
 def _faults(version: str) -> str:
     """What is known to be wrong in rows from that release."""
     inverter = " That release charged every design for an inverter, so it could miss that a generator alone is cheaper."
-    return inverter if version == "0.1.0" else ""
+    return inverter if version == FIRST_RELEASE else ""
 
 
 def _is_read_anew(old: object, new: Json) -> bool:
@@ -232,7 +290,7 @@ def _is_read_anew(old: object, new: Json) -> bool:
 
 
 def _without_paths(table: Json) -> Json:
-    kept = {key: value for key, value in table.items() if key != "file"}
+    kept = {key: value for key, value in table.items() if key != "file" or isinstance(value, dict)}
     return {key: _without_paths(value) if isinstance(value, dict) else value for key, value in kept.items()}
 
 

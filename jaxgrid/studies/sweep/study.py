@@ -19,7 +19,7 @@ from jaxgrid.results.records import Json
 from jaxgrid.results.storage.folder import table_files
 from jaxgrid.results.sweep import SweepResult, SweepRow
 from jaxgrid.scenario.custom import Constraints
-from jaxgrid.scenario.scenario import Scenario, require_scenario
+from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.designs import single_design
 from jaxgrid.studies.execution.batch import MOST_ROWS, Execution, Group, checked_seeds
@@ -107,11 +107,8 @@ def sweep(
         >>> result.rows["economics.fuel_price"].tolist(), result.rows.asc.is_monotonic_increasing
         ([1.0, 1.5, 2.0], True)
     """
-    scenario = prepared(as_begun(require_scenario(scenario), out), strategy, objective, constraints)
+    scenario = prepared(scenario, strategy, objective, constraints)
     seeds, execution = checked_seeds(seeds), Execution.of(scheduler, chunk_size, progress)
-    hold = _checked_hold(scenario, hold, sobol, seeds)
-    method = checked_method(optimizer, population, iterations, scenario)
-    plan = Plan.of(method, refine, effort or ("standard" if hold else "quick"))
     kind, samples = _kind(ofat or (preset is not None and samples is None and not sobol), samples, sobol)
     layout = Layout(kind, read_factors(scenario, vary, preset), samples, seeds[0]).checked(len(seeds))
     if scenario.settings.finance is None and any(
@@ -122,10 +119,17 @@ def sweep(
     components = scenario.settings.components.items()
     if owned := {f"{name}.existing": own.size for name, own in components if own.existing is True and own.size}:
         scenario = scenario.with_overrides(owned)
-    options = _options(layout, plan, seeds, hold)
-    identity = identify("sweep", scenario, options | {"code": method.identity})
 
-    with open_store(out, identity, table_files(["rows", "sobol"] if sobol else ["rows"]), overwrite) as store:
+    def set_up(scenario: Scenario) -> tuple[Design | Literal[True] | None, Plan, Json, Json]:
+        held = _checked_hold(scenario, hold, sobol, seeds)
+        method = checked_method(optimizer, population, iterations, scenario)
+        plan = Plan.of(method, refine, effort or ("standard" if held else "quick"))
+        options = _options(layout, plan, seeds, held)
+        return held, plan, options, identify("sweep", scenario, options | {"code": method.identity})
+
+    scenario = as_begun(scenario, out, overwrite, lambda begun: set_up(begun)[-1])
+    hold, plan, options, identity = set_up(scenario)
+    with open_store(out, scenario, identity, table_files(["rows", "sobol"] if sobol else ["rows"]), overwrite) as store:
         if result := store.finished(SweepResult):
             return result
         warnings = []

@@ -164,3 +164,8 @@ def test_overwriting_never_deletes_the_studys_own_input(tmp_path):
     with pytest.raises(jaxgrid.InputError, match=r"hourly\.csv: this is an input"):
         jaxgrid.sweep(fed, {"economics.fuel_price": [1, 2]}, hold=design, out=tmp_path, overwrite=True)
     assert (tmp_path / "hourly.csv").is_file()
+
+
+def test_a_table_called_file_is_part_of_a_studys_identity():
+    one, other = (easy().with_overrides({"generators.file.capital_per_kw": price}) for price in (300, 900))
+    assert identify("sweep", one, {}) != identify("sweep", other, {})
