@@ -46,13 +46,17 @@ class Packed:
     def of(cls, tree: Any) -> "Packed":
         leaves, structure = jax.tree.flatten(tree)
         floats = np.array([leaf for leaf in leaves if isinstance(leaf, float)], float)
-        # As new objects: JAX 0.12 may recall an array by its identity, in the precision in which it first met it.
-        leaves = [leaf.view() if isinstance(leaf, np.ndarray) else leaf for leaf in leaves]
+        leaves = with_new_arrays(leaves)
         return cls(floats, [None if isinstance(leaf, float) else leaf for leaf in leaves], structure)
 
     def unpacked(self) -> Any:
         floats = iter(jnp.unstack(self.floats) if len(self.floats) else ())
         return self.structure.unflatten(next(floats) if leaf is None else leaf for leaf in self.arrays)
+
+
+def with_new_arrays(tree: Any) -> Any:
+    """JAX may recall a NumPy array by its identity, in the precision in which it first met it. A view is new to it."""
+    return jax.tree.map(lambda leaf: leaf.view() if isinstance(leaf, np.ndarray) else leaf, tree)
 
 
 class Program(NamedTuple):

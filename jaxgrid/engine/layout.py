@@ -28,6 +28,7 @@ class Loop(NamedTuple):
     structure: Any  # of (constants, state, now)
     warm_up: int
     record: bool
+    arrays: tuple[tuple[int, jax.ShapeDtypeStruct], ...] = ()  # the constants that are not scalars, by their place
 
     @property
     def counts(self) -> tuple[int, ...]:
@@ -36,7 +37,8 @@ class Loop(NamedTuple):
 
     def traced(self, dtype: Any, native: bool = False) -> tuple[ClosedJaxpr, Any]:
         """The step from flat scalars to flat scalars, and the structure of its (state, gains)."""
-        return _traced(self.step, self.structure, jnp.dtype(dtype), native, jax.sharding.get_abstract_mesh())
+        mesh = jax.sharding.get_abstract_mesh()
+        return _traced(self.step, self.structure, self.arrays, jnp.dtype(dtype), native, mesh)
 
     def is_scalar(self, dtype: Any) -> bool:
         """Whether the step is plain arithmetic on scalars, as the kernels need. A user's strategy may not be."""
@@ -169,7 +171,7 @@ def _spread(leaf: Array, along: Axes, wanted: Axes, shape: tuple[int, ...]) -> A
 
 
 @lru_cache(maxsize=256)
-def _traced(step: Step, structure: Any, dtype: Any, native: bool, mesh: Any) -> tuple[ClosedJaxpr, Any]:
+def _traced(step: Step, structure: Any, arrays: Any, dtype: Any, native: bool, mesh: Any) -> tuple[ClosedJaxpr, Any]:
     """The `mesh` only tells traces apart: one made within a `shard_map` is of no use within another."""
 
     def flat(*leaves: Array) -> Any:
@@ -177,6 +179,6 @@ def _traced(step: Step, structure: Any, dtype: Any, native: bool, mesh: Any) -> 
 
     # A GPU has no single instruction for the larger of two float64 numbers.
     with native_extremes(native and dtype == jnp.float32), jax.enable_x64(dtype == jnp.float64):
-        scalars = [jax.ShapeDtypeStruct((), dtype)] * structure.num_leaves
-        program, results = jax.make_jaxpr(flat, return_shape=True)(*scalars)
+        kinds = dict.fromkeys(range(structure.num_leaves), jax.ShapeDtypeStruct((), dtype)) | dict(arrays)
+        program, results = jax.make_jaxpr(flat, return_shape=True)(*kinds.values())
     return program, jax.tree.structure(results)

@@ -27,7 +27,8 @@ class Passed(NamedTuple):
 def fold(step: Step, constants: Any, state: Any, series: Any, *, warm_up: int = 0, record: bool = False) -> Passed:
     """Run `state, gains = step(constants, state, now)` at each moment of `series`, and add up the gains.
 
-    Leaves of `constants`, `state` and the gains are float scalars, and those of `series` have shape (steps,).
+    Leaves of `state` and the gains are float scalars, and those of `series` have shape (steps,). Those of `constants`
+    are float scalars too, or else arrays of any type.
     `step` must be a module-level function that closes over no tracer, and there must be some state. Only a step
     of arithmetic on scalars runs as a kernel; any other takes the plain scan.
 
@@ -35,9 +36,16 @@ def fold(step: Step, constants: Any, state: Any, series: Any, *, warm_up: int = 
     record: keep the state before each counted step.
     """
     leaves, structure = jax.tree.flatten((constants, state, series))
-    leaves = [jnp.asarray(leaf, float) for leaf in leaves]
-    loop = Loop(step, structure, warm_up, record)
-    results, outcome = _fold(loop, backends.chosen(), *leaves), loop.traced(leaves[0].dtype)[1]
+    arrays = {
+        place: jax.ShapeDtypeStruct(leaf.shape, leaf.dtype)
+        for place, leaf in enumerate(jax.tree.leaves(constants))
+        if jnp.ndim(leaf)
+    }
+    leaves = [leaf if place in arrays else jnp.asarray(leaf, float) for place, leaf in enumerate(leaves)]
+    loop = Loop(step, structure, warm_up, record, tuple(arrays.items()))
+    # The primitive packs its constants as scalars, so a loop with arrays is left to JAX's own rules.
+    results = scan.fold_row(loop, leaves, scan.scan_in_blocks) if arrays else _fold(loop, backends.chosen(), *leaves)
+    outcome = loop.traced(leaves[-1].dtype)[1]
     recorded = outcome.children()[0].unflatten(results[outcome.num_leaves :]) if record else None
     last, sums = outcome.unflatten(results[: outcome.num_leaves])
     return Passed(last, sums, recorded)

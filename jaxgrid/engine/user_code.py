@@ -3,7 +3,8 @@
 import contextlib
 import hashlib
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 from jax.extend.core import ClosedJaxpr, jaxpr_as_fun
 
@@ -28,6 +30,8 @@ CALLS = {
 }
 LIBRARY_PATHS = (Path(jax.__file__).parent, Path(__file__).parents[1], Path(contextlib.__file__))
 
+_is_within = ContextVar("within a user's function", default=False)
+
 
 @jax.tree_util.register_static
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class UserCode:
     name: str
     digest: str
     function: Callable[..., Any] = field(compare=False, repr=False)
+    trace_digest: str = ""  # tells apart equal programs with other gradients, as by stop_gradient; it is never stored
 
     @classmethod
     def of(cls, role: str, function: object, name: str | None = None) -> "UserCode":
@@ -64,19 +69,31 @@ class UserCode:
             traced, results = jax.make_jaxpr(lambda *given: trial(*given), return_shape=True)(
                 *arguments
             )  # no old trace
+            self.refuse_captured(traced.consts)
             used = {*inputs_of(traced.jaxpr.eqns), *results_of(traced)}
             leaves = zip(traced.jaxpr.invars, jax.tree.leaves_with_path(arguments), strict=True)
             read = {var: leaf for var, leaf in leaves if var in used}
-            narrowed = jaxpr_as_fun(ClosedJaxpr(traced.jaxpr.replace(invars=list(read)), traced.consts))
+            narrowed = jaxpr_as_fun(ClosedJaxpr(traced.jaxpr.replace(invars=list(read)), _copied(traced.consts)))
             program = jax.jit(lambda *given: narrowed(*given), keep_unused=True).lower(
                 *(leaf for _, leaf in read.values())
             )
         names = [jax.tree_util.keystr(path) for path, _ in (*read.values(), *jax.tree.leaves_with_path(results))]
-        return replace(self, digest=hashlib.sha256(repr((names, program.as_text())).encode()).hexdigest())
+        return replace(self, digest=_hashed(repr((names, program.as_text()))), trace_digest=_hashed(str(traced.jaxpr)))
+
+    def refuse_captured(self, constants: Sequence[Any]) -> None:
+        if any(map(_is_tracer, constants)):
+            raise self.mistake(
+                "it reads a value that JAX is tracing, and a study cannot run under jit, vmap or grad",
+                "Call jaxgrid.evaluate there, and compute what you need from its metrics.",
+            )
 
     def __call__(self, *arguments: Any) -> Any:
-        with self.blamed():
-            return self.function(*arguments)
+        token = _is_within.set(True)
+        try:
+            with self.blamed():
+                return self.function(*arguments)
+        finally:
+            _is_within.reset(token)
 
     @contextlib.contextmanager
     def blamed(self) -> Iterator[None]:
@@ -115,12 +132,52 @@ class UserCode:
         return array.astype(float)
 
 
+def staged(function: Callable[..., Any], *arguments: Any) -> tuple[Callable[..., Any], tuple[Array, ...]]:
+    """A pure function of (captured, *arguments) in its place, and those captured values: the tracers that it reads.
+
+    The new function is for arguments of these types, and so for the present precision.
+    """
+    traced, results = jax.make_jaxpr(lambda *given: function(*given), return_shape=True)(*arguments)
+    jaxpr, structure = traced.jaxpr, jax.tree.structure(results)
+    fixed = _copied([None if _is_tracer(value) else value for value in traced.consts])
+
+    def pure(captured: Sequence[Array], *given: Any) -> Any:
+        supply = iter(captured)
+        constants = [next(supply) if value is None else value for value in fixed]
+        return structure.unflatten(map(jnp.asarray, jax.core.eval_jaxpr(jaxpr, constants, *jax.tree.leaves(given))))
+
+    return pure, tuple(filter(_is_tracer, traced.consts))
+
+
+def call_staged(function: Callable[..., Any], *arguments: Any) -> Any:
+    """`function(*arguments)`, leaving JAX no hold on the NumPy arrays that it reads."""
+    pure, captured = staged(function, *arguments)
+    return pure(captured, *arguments)
+
+
+def _copied(constants: Sequence[Any]) -> list[Any]:
+    """While a trace holds a NumPy array, JAX gives it to later traces in that same precision. A study uses two."""
+    return [value if value is None or isinstance(value, Array) else np.array(value) for value in constants]
+
+
+def _is_tracer(value: object) -> bool:
+    return isinstance(value, jax.core.Tracer)
+
+
+def _hashed(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
 def name_of(function: object) -> str:
     """What results call it. A partial is spelt out with its settings."""
     if isinstance(function, partial):
         settings = ", ".join(f"{key}={value!r}" for key, value in function.keywords.items())
         return f"{name_of(function.func)}({settings})"
     return function.name if isinstance(function, UserCode) else getattr(function, "__name__", "custom")
+
+
+def is_within_user_code() -> bool:
+    return _is_within.get()
 
 
 def holds_user_code(tree: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -9,7 +10,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxgrid.engine.user_code import UserCode
+from jaxgrid.engine.user_code import UserCode, call_staged
 from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import Metrics
 
@@ -37,7 +38,7 @@ class Goal(NamedTuple):
 
     def _value(self, code: UserCode, design: Design, metrics: Metrics) -> Array:
         share = self.share_asked if metrics.share_of_years is None else metrics.share_of_years
-        return criterion_value(code, design, replace(metrics, share_of_years=share))
+        return call_staged(partial(criterion_value, code), design, replace(metrics, share_of_years=share))
 
 
 def criterion_value(code: UserCode, design: Design, metrics: Metrics) -> Array:

@@ -22,6 +22,7 @@ def checked_factory(factory: Factory, dimensions: int, population: int, iteratio
 
     with code.blamed():
         jax.eval_shape(lambda: _one_round(code, optimizer, dimensions))
+        code.refuse_captured(jax.make_jaxpr(search)(jax.random.key(0)).consts)
         program = jax.jit(search).lower(jax.random.key(0))
     return replace(code, digest=hashlib.sha256(program.as_text().encode()).hexdigest())
 

@@ -26,7 +26,8 @@ class Custom:
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # of its settings, by their flat names
     goal: Goal | None = None
 
-    def with_strategy(self, strategy: object) -> "Custom":
+    def with_strategy(self, strategy: object, *, may_capture: bool = False) -> "Custom":
+        """may_capture: whether its function may read values that JAX is tracing, which only `evaluate` can follow."""
         if not isinstance(strategy, Strategy):
             raise InputError(f"strategy: got {type(strategy).__name__}. Give jaxgrid.Strategy(decide, settings).")
         code = UserCode.of("strategy", strategy.decide)
@@ -36,11 +37,19 @@ class Custom:
         }
         fixed: Any = {name: low if low == high else None for name, (low, high) in spans.items()}
         controller = CustomController(code, fixed, memory)
-        with jax.enable_x64(True):  # so that the digest holds every digit of the function's constants
-            moment = Moment(*[_SCALAR] * (len(Moment._fields) - 1), memory=dict.fromkeys(memory, _SCALAR))  # type: ignore[misc]
-            code = code.identified(controller.checked_decision, moment, dict.fromkeys(spans, _SCALAR))
+
+        def arguments() -> tuple[Any, Any]:
+            scalar: Any = jax.ShapeDtypeStruct((), jax.numpy.result_type(float))
+            numbers = dict.fromkeys(Moment._fields, scalar) | {"memory": dict.fromkeys(memory, scalar)}
+            return Moment(**numbers), dict.fromkeys(spans, scalar)
+
+        if may_capture:
+            controller = controller.with_captured(*arguments())
+        if not controller.captured:
+            with jax.enable_x64(True):  # so that the digest holds every digit of the function's constants
+                controller = controller._replace(code=code.identified(controller.checked_decision, *arguments()))
         flat = {STRATEGY_PREFIX + name: span for name, span in spans.items()}
-        return replace(self, controller=controller._replace(code=code), ranges=flat)
+        return replace(self, controller=controller, ranges=flat)
 
     def with_goal(self, objective: object, constraints: object, design: Design, metrics: Metrics) -> "Custom":
         """`design` and `metrics` need only have the fields that the functions will be given.

@@ -14,7 +14,9 @@ from jax.typing import ArrayLike
 
 from jaxgrid.engine.capacity import capacity
 from jaxgrid.engine.chunks import map_in_chunks
+from jaxgrid.engine.compiling import with_new_arrays
 from jaxgrid.engine.devices import is_tracing, map_batches
+from jaxgrid.engine.user_code import is_within_user_code
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.document import overridden, validated
 from jaxgrid.inputs.schema.keys import number_kind
@@ -69,7 +71,8 @@ def evaluate(
             gradient follows the trend. The exact model's gradient misses every change in running hours.
         parameters: By "table.key", values in place of the scenario's, in the units of the scenario file. Any key
             that is a number of the model is accepted. They broadcast with the designs' fields, and may be traced.
-        strategy: Your own dispatch, in place of the scenario's.
+        strategy: Your own dispatch, in place of the scenario's. Its function may read traced values, such as the
+            weights of a network.
 
     Returns:
         The metrics. Each has the shape that the designs' fields and the parameters broadcast to.
@@ -89,15 +92,18 @@ def evaluate(
         raise InputError('parameters: give a mapping from keys to values, such as {"economics.fuel_price": 1.5}.')
     parameters = parameters or {}
     if has_keys := not (isinstance(scenario, Scenario) and is_rebuilt(scenario)):
-        scenario = prepared(scenario, strategy)
+        scenario = prepared(scenario, strategy, may_capture=True)
     system = scenario.system
     if not has_keys and strategy is not None:
         if system.forecast is not None or system.has_foresight:
             raise InputError("strategy: the scenario sets dispatch.strategy too. Give only one of the two.")
-        system = system._replace(strategy=Custom().with_strategy(strategy).controller)
+        system = system._replace(strategy=Custom().with_strategy(strategy, may_capture=True).controller)
     system = system.smoothed() if smooth else system
 
-    is_traced = not has_keys or is_tracing(designs, list(parameters.values()))
+    is_traced = not has_keys or is_tracing(designs, list(parameters.values()), system.strategy)
+    if is_traced:
+        system, designs = with_new_arrays((system, designs))
+        parameters = {key: with_new_arrays(value) for key, value in parameters.items()}
     numpy: Any = jnp if is_traced else np
     numbers: dict[str, Any] = {key: _as_floats(numpy, key, value) for key, value in parameters.items()}
     if numbers:
@@ -106,7 +112,8 @@ def evaluate(
     if is_traced:
         check_form(system, designs)
         values = _traced_values(system, designs)
-        if "inverter_kw" in values and system.inverter.is_rated is None:
+        # An objective is given a design with every size filled in, and may pass that on.
+        if "inverter_kw" in values and system.inverter.is_rated is None and not is_within_user_code():
             warn_of_unrated_inverter()
         unused = [name for name, value in flat_values(designs).items() if name in SIZES and _is_plain_zero(value)]
     else:

@@ -17,12 +17,14 @@ def prepared(
     strategy: Strategy | None = None,
     objective: Criterion | None = None,
     constraints: Constraints = (),
+    *,
+    may_capture: bool = False,
 ) -> Scenario:
     """The scenario, carrying those functions. A mistake in one of them is refused here."""
     scenario = require_scenario(scenario)
     if strategy is not None:
         _check_room_for_strategy(scenario)
-        scenario = replace(scenario, custom=scenario.custom.with_strategy(strategy))
+        scenario = replace(scenario, custom=scenario.custom.with_strategy(strategy, may_capture=may_capture))
     if objective is None and isinstance(constraints, tuple | list | dict) and not constraints:
         return scenario
     refuse_foresight(scenario, "plans for the scenario's objective and limits, and not for functions of your own")

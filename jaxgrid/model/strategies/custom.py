@@ -1,15 +1,16 @@
 """A user's own dispatch strategy."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
 from jaxgrid.engine.arithmetic import larger, total
-from jaxgrid.engine.user_code import UserCode
+from jaxgrid.engine.user_code import UserCode, call_staged, staged
 from jaxgrid.errors import InputError
 from jaxgrid.model.components.generator import Order
 from jaxgrid.model.strategies.base import Outlook, with_settings_of
@@ -117,6 +118,7 @@ class CustomController(NamedTuple):
     code: UserCode
     settings: dict[str, Array | None]  # None is searched, so each design must give it
     first_memory: dict[str, Array]
+    captured: tuple[Array, ...] = ()  # see `with_captured`
 
     @property
     def label(self) -> str:
@@ -148,7 +150,22 @@ class CustomController(NamedTuple):
         return self._replace(settings=settings)
 
     def decide(self, outlook: Outlook) -> tuple[Order, dict[str, Array]]:
-        return self.checked_decision(_moment(outlook), self.settings)
+        if self.captured:
+            return self.code([value[0] for value in self.captured], _moment(outlook), self.settings)
+        return call_staged(self.checked_decision, _moment(outlook), self.settings)
+
+    def with_captured(self, moment: Moment, settings: Mapping[str, Array]) -> "CustomController":
+        """With the tracers that its function reads as leaves of its own, where `grad` and `vmap` can follow them.
+
+        Each gains an axis, since the time loop would turn a scalar of any type into a float.
+        """
+        with self.code.blamed():
+            pure, captured = staged(self.checked_decision, moment, settings)
+        if not captured:
+            return self
+        outlines = [jax.ShapeDtypeStruct(value.shape, value.dtype) for value in captured]
+        code = replace(self.code, function=pure).identified(pure, outlines, moment, settings)
+        return self._replace(code=code, captured=tuple(value[None] for value in captured))
 
     def checked_decision(self, moment: Moment, settings: Mapping[str, Array | None]) -> tuple[Order, dict[str, Array]]:
         code, memory = self.code, dict(moment.memory)

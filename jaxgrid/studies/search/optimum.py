@@ -159,7 +159,7 @@ def _refuse_undefined(problems: Problems, best: Checked) -> None:
         system = problems.at(rows[0]).system
         with jax.enable_x64(True):
             values = goal.constraint_values(spelt_out(system, design), metrics)
-        codes = [code for code in goal.constraints if not values[code.name] < np.inf]
+        codes = [code for code in goal.constraints if not float(values[code.name]) < np.inf]
         code = (
             goal.objective if goal.objective and not np.isfinite(metrics.objective) else (codes or goal.constraints)[0]
         )
