@@ -15,6 +15,7 @@ class Kind(NamedTuple):
     annual_kwh: float
     shape: tuple[float, ...]  # a weekday, by the hour from midnight, in any unit
     weekend_share: float  # of a weekday's use
+    motor_kw: float = 0.0
 
 
 def _day(base: float, *periods: tuple[int, int, float]) -> tuple[float, ...]:
@@ -38,10 +39,11 @@ KINDS = {
     "shop": Kind(250, _day(0.15, (8, 18, 0.6), (18, 21, 1)), 1.0),
     "school": Kind(1200, _day(0.1, (7, 8, 0.5), (8, 16, 1), (16, 20, 0.4)), 0.25),
     "clinic": Kind(1000, _day(0.5, (8, 17, 1), (17, 21, 0.7)), 0.8),
-    "mill": Kind(9400, _day(0, (9, 11, 1), (15, 17, 1)), 0.5),  # a motor of 7.5 kW
-    "pump": Kind(3300, _day(0, (9, 15, 1)), 1.0),  # a motor of 1.5 kW
+    "mill": Kind(9400, _day(0, (9, 11, 1), (15, 17, 1)), 0.5, motor_kw=7.5),
+    "pump": Kind(3300, _day(0, (9, 15, 1)), 1.0, motor_kw=1.5),
 }
 _KEYS = ("count", "annual_kwh", "daily_kw", "weekend_share")
+MANY = 10  # the kW of this many customers are their mean. Those of fewer are taken as what their equipment draws
 
 
 class Group(NamedTuple):
@@ -52,6 +54,19 @@ class Group(NamedTuple):
     annual_kwh: float | None = None
     daily_kw: tuple[float, ...] | None = None
     weekend_share: float | None = None
+
+    @property
+    def motor_kw(self) -> float:
+        """Of one customer, whose motor grows with its yearly energy. It is 0 with a shape of one's own."""
+        kind = KINDS.get(self.name)
+        if kind is None or self.daily_kw:
+            return 0.0
+        return kind.motor_kw * (self.annual_kwh or kind.annual_kwh) / kind.annual_kwh
+
+    def varies(self, *, is_asked: bool) -> bool:
+        """Whether random variation applies, which would take equipment past its rating. `is_asked` is for a key set."""
+        is_rating = self.daily_kw is not None and self.annual_kwh is None and self.number < MANY
+        return not self.motor_kw and (is_asked or not is_rating)
 
 
 def groups(value: Any) -> tuple[Group, ...]:
