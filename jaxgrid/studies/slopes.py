@@ -1,7 +1,7 @@
 """Derivatives at a size of 0, taken from above.
 
-At 0 all of a component's limits are equal, so JAX follows whichever side of each comparison wins the tie, and its wear is
-0 / 0. The slope is therefore taken just above 0, for one size at a time, since some are of use only together.
+At 0 all of a component's limits are equal, so JAX follows whichever side of each comparison wins the tie, and its
+wear is 0 / 0. The slope is therefore taken just above 0, for one size at a time, since some are of use only together.
 """
 
 from collections.abc import Callable

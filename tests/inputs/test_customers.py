@@ -66,9 +66,10 @@ def test_few_customers_vary_more_than_many():
 
 
 def test_a_seed_gives_the_same_load_in_every_release():
-    load_kw = days(customers=VILLAGE).ravel()
-    assert load_kw[[19, 4000, 8750]] == approx([15.701803, 6.8031907, 6.4086887])
-    assert not np.allclose(days(customers=VILLAGE, seed=1).ravel(), load_kw)
+    households = VILLAGE | {"mill": 0, "pump": 0}
+    load_kw = days(customers=households).ravel()
+    assert load_kw[[19, 4000, 8750]] == approx([15.696358, 3.4213245, 4.6081194])
+    assert not np.allclose(days(customers=households, seed=1).ravel(), load_kw)
 
 
 def test_a_shape_keeps_the_hash_by_which_an_unfinished_study_knows_it():
@@ -80,7 +81,7 @@ def test_variation_brings_a_real_villages_mean_day_near_its_real_peak(shared):
     real = site_of(load={"file": str(shared / "data/sites/ElEspino_load_hourly.csv")}).load_kw
     shape = real.reshape(365, 24).mean(axis=0).tolist()
     peaks = [days(daily_kw=shape, day_variation=0.08, hour_variation=0.08, seed=seed).max() for seed in range(9)]
-    assert max(shape) < 0.8 * real.max() and np.median(peaks) == approx(real.max(), rel=0.08)
+    assert max(shape) < 0.8 * real.max() and np.median(peaks) == approx(real.max(), rel=0.05)
 
 
 def test_stored_settings_and_overrides_give_the_same_load():

@@ -67,7 +67,11 @@ def test_with_nothing_to_hold_it_is_load_following():
 def test_it_charges_before_the_generator_must_be_quiet():
     keys = {"generator.forbidden_hours": [22, 23, 0, 1], "dispatch.guard_cover": 1.5}
     design = jaxgrid.Design(0, 0, 250, 60)
-    assert hourly(village(AHEAD | keys), design).unmet_kw[48:].sum() < 300
+    # At 19:00 the window of 4 hours ends halfway through the quiet, and that of 9 counts on the generator after it.
+    # So the guard acts late, and only a lower `guard_load` makes up for that on the evenings of highest load.
+    assert hourly(village(AHEAD | keys | {"dispatch.guard_load": 0.5}), design).unmet_kw[48:].sum() == 0
+    late_kw = hourly(village(AHEAD | keys), design).unmet_kw[48:]
+    assert late_kw.sum() < 200 and set(late_kw.index[late_kw > 0] % 24) == {1}
     assert hourly(village({"generator.forbidden_hours": [22, 23, 0, 1]}), design).unmet_kw.sum() > 10_000
 
 

@@ -85,9 +85,12 @@ def test_any_mix_is_finite_and_omitted_equals_zero(present):
     design = Design(*(size * on for size, on in zip((80.0, 30.0, 200.0, 45.0), present, strict=True)))
     kept = {name: table for (name, table), on in zip(TABLES.items(), present, strict=True) if on}
     zero = jaxgrid.simulate(village(), design)
-    omitted = jaxgrid.simulate(jaxgrid.load_scenario(kept, series=series()), design)
+    # simulate fills in zeros for what is left out, while evaluate leaves it out of the program.
+    left = Design(*(size or None for size in (design.pv_kw, design.wind_kw, design.battery_kwh, design.generator_kw)))
+    with jax.enable_x64(True):
+        omitted = jaxgrid.evaluate(jaxgrid.load_scenario(kept, series=series()), left)
     assert np.isfinite(list(zero.summary["metrics"].values())).all()
-    assert omitted.summary["metrics"] == pytest.approx(zero.summary["metrics"], rel=1e-12)
+    assert omitted.to_dict() == pytest.approx(zero.summary["metrics"], rel=1e-12, abs=1e-9)
     assert (zero.metrics.lpsp == 0) == present[3]
 
 
