@@ -6,7 +6,7 @@ The names below are the public interface. Each loads on first use, and importing
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "InputError": "errors",

@@ -18,14 +18,16 @@ from jaxgrid.inputs.readers.plausibility import check_peak, check_sun
 from jaxgrid.inputs.record import HOUR, YEAR, Log
 from jaxgrid.inputs.remarks import general_remarks, restated, wanted_wind_height_m
 from jaxgrid.inputs.schema.settings import Settings
-from jaxgrid.inputs.schema.sources import Source
+from jaxgrid.inputs.schema.sources import Load, Source
 from jaxgrid.inputs.site import OtherHeights, Reading, Site
 from jaxgrid.inputs.solar.tilt import panel_irradiance
 from jaxgrid.inputs.synthetic import synthetic_weather
 from jaxgrid.inputs.synthetic_load import synthetic_load
 from jaxgrid.inputs.time.align import Place, describe_zone, locate, matching_years, resample
+from jaxgrid.inputs.time.calendar import PLAIN_CALENDAR, Calendar
+from jaxgrid.inputs.time.laying import dating_feed, is_the_grids, laid, shift_s, site_calendar
 from jaxgrid.inputs.time.trend import with_trend
-from jaxgrid.inputs.time.years import chosen_start, cut_year, period, weekdays, whole_years
+from jaxgrid.inputs.time.years import chosen_start, cut_year, is_whole_from, period, whole_years
 from jaxgrid.inputs.time.zones import parse_zone, zone_name
 
 # What a series makes needless in a weather file.
@@ -73,14 +75,27 @@ def _read(settings: Settings, series: Mapping[str, ArrayLike], wind_at_m: float)
         )
         feeds[0] = replace(feeds[0], log=copy.deepcopy(feeds[0].log))  # the feed is cached
         chosen[0] = with_trend(feeds[0].line, *chosen[0], is_shared, feeds[0].log)
-    site = _assemble(settings, feeds, place, chosen, years)
-    if any(np.ptp(feed.line.starts) > 1.9 * YEAR for feed in measured):
+    site = _assemble(settings, feeds, place, _on_the_same_dates(feeds, chosen), years)
+    if any(np.ptp(feed.line.starts) > 1.9 * YEAR for feed in measured if not is_the_grids(feed)):
         site = replace(site, real_years=partial(_real_years, settings, feeds, place, chosen))
     for feed in feeds:
         if "wind_m_s" in feed.line.values and feed.format.wind_heights_m and (used_m := feed.format.wind_height_m):
             others = OtherHeights(used_m, feed.format.wind_heights_m, partial(_read, settings, series), {})
             site = replace(site, other_heights=others)
     return site
+
+
+def _on_the_same_dates(feeds: list[Feed], chosen: list[tuple[str, int]]) -> list[tuple[str, int]]:
+    """A file of the grid's gives the year of the calendar if it has that year, and no key chooses another."""
+    if (dating := dating_feed(feeds)) is None:
+        return chosen
+    dated = chosen[feeds.index(dating)]
+    return [
+        dated
+        if is_the_grids(feed) and not feed.year and pick[0] != dated[0] and is_whole_from(feed.line, dated[1])
+        else pick
+        for feed, pick in zip(feeds, chosen, strict=True)
+    ]
 
 
 def _gather(settings: Settings, series: Mapping[str, ArrayLike], wind_at_m: float) -> tuple[list[Feed], Place]:
@@ -98,8 +113,7 @@ def _gather(settings: Settings, series: Mapping[str, ArrayLike], wind_at_m: floa
     if "load_kw" not in series and load.file:
         feeds.insert(0, file_feed(load, "load_kw", zone))
     elif "load_kw" not in series and load.is_described:
-        log = Log("synthetic load", "load")
-        feeds.insert(0, synthetic_feed({"load_kw": synthetic_load(load, log)}, load, log))
+        feeds.insert(0, _described_load(load, PLAIN_CALENDAR))
     for name, part in (("pv_output", settings.pv), ("wind_output", settings.wind)):
         if part and part.output and name not in series:
             feeds.append(file_feed(part.output, name, zone))
@@ -113,6 +127,11 @@ def _gather(settings: Settings, series: Mapping[str, ArrayLike], wind_at_m: floa
     return feeds + forecast_feeds(settings.dispatch, series, zone), place
 
 
+def _described_load(load: Load, calendar: Calendar) -> Feed:
+    log = Log("synthetic load", "load")
+    return synthetic_feed({"load_kw": synthetic_load(load, log, calendar)}, load, log)
+
+
 def _without_held(feed: Feed, others: list[Feed]) -> list[Feed]:
     held = {name for other in others for given in other.line.values for name in (given, *_REPLACES.get(given, ()))}
     values = {name: values for name, values in feed.line.values.items() if name not in held}
@@ -122,6 +141,9 @@ def _without_held(feed: Feed, others: list[Feed]) -> list[Feed]:
 def _assemble(
     settings: Settings, feeds: list[Feed], place: Place, chosen: list[tuple[str, int]], years: list[dict[str, int]]
 ) -> Site:
+    calendar = site_calendar(settings.site, feeds, [start for _, start in chosen], place)
+    if feeds and feeds[0].log.name == "synthetic load" and calendar is not PLAIN_CALENDAR:
+        feeds = [_described_load(settings.load, calendar), *feeds[1:]]
     found: dict[str, Any] = {}
     sources, readings = [], []
     for feed, (label, start), starts in zip(feeds, chosen, years, strict=True):
@@ -130,10 +152,8 @@ def _assemble(
             several = len(starts) > 1 and label in starts
             others = f", of {len(starts)} whole ones from {min(starts)} to {max(starts)}" if several else ""
             log.note(f"the year {'from ' * ('-' in label)}{label} was used{others} ({log.table}.year).")
-        aligned = _aligned(settings, feed, place, start, log)
+        aligned = _aligned(settings, feed, place, calendar, start, log)
         found |= aligned
-        if "load_kw" in aligned and feed.line.dated:
-            found["weekdays"] = weekdays(start)
         if "pv_output" in aligned:
             found["pv_output_is_ac"] = feed.format.output_is_ac
         sources.append(_describe(feed, place, start, starts))
@@ -141,6 +161,7 @@ def _assemble(
     notes, warnings = general_remarks(settings, feeds, place, found.keys())
     return Site(
         step_minutes=settings.simulation.step_minutes,
+        calendar=calendar,
         latitude=place.latitude,
         synthetic=tuple(sorted((s["role"] for s in sources if s["format"] == "synthetic"), reverse=True)),
         sources=tuple(sources),
@@ -151,24 +172,26 @@ def _assemble(
     )
 
 
-def _aligned(settings: Settings, feed: Feed, place: Place, start: int, log: Log) -> dict[str, np.ndarray]:
-    """One year of a feed, on the site's clock and step."""
+def _aligned(
+    settings: Settings, feed: Feed, place: Place, calendar: Calendar, start: int, log: Log
+) -> dict[str, np.ndarray]:
+    """One year of a feed, on the site's calendar, clock and step."""
     line, step = feed.line, settings.simulation.step_minutes * 60
     year = cut_year(line, start, log)
     if feed.source["file"]:
         check_year(year, place.latitude, log)
+    year = laid(feed, start, year, calendar, place, log)
     if "ghi_w_m2" in year or "panel_w_m2" in year:
         year["panel_w_m2"] = panel_irradiance(settings.pv, feed, place, year, log)
     year.pop("dhi_w_m2", None)
-    shift = 0 if line.offset is None or place.offset is None else place.offset - line.offset
-    if shift:
+    if shift := place.shift_s(line):
         log.note(f"moved {shift / HOUR:+g} h, from {describe_zone(line.offset)} to {describe_zone(place.offset)}.")
     if line.step != step:
         log.note(
             f"its {line.step // 60}-minute values were {'averaged' if line.step < step else 'repeated'} "
             f"to give {step // 60}-minute steps."
         )
-    aligned = {name: resample(values, line.step, step, shift) for name, values in year.items()}
+    aligned = {name: resample(values, line.step, step, shift_s(line, start, place)) for name, values in year.items()}
     if "load_kw" in year:
         check_peak(year["load_kw"].max(), aligned["load_kw"].max(), line.step, log)
     if sunny := next((name for name in ("ghi_w_m2", "panel_w_m2", "pv_output") if name in aligned), None):
@@ -193,22 +216,23 @@ def _describe(feed: Feed, place: Place, start: int, years: dict[str, int]) -> di
 
 
 def _real_years(settings: Settings, feeds: list[Feed], place: Place, chosen: list[tuple[str, int]]) -> dict[str, Site]:
-    """The weather's years lead. An input that lacks one of them takes its own in turn."""
+    """The weather's years lead, and else the load's. An input that lacks one of them takes its own in turn."""
     years = [whole_years(feed.line, feed.log) if np.ptp(feed.line.starts) > 1.9 * YEAR else {} for feed in feeds]
     several = [
         (feed.log.table != "load", len(starts), list(starts))
         for feed, starts in zip(feeds, years, strict=True)
-        if len(starts) > 1 and not is_forecast(feed)
+        if len(starts) > 1 and not is_forecast(feed) and not is_the_grids(feed)
     ]
     sites = {}
     for turn, label in enumerate(max(several)[2] if several else []):
         picks = [
             usual
-            if len(starts) < 2
+            if len(starts) < 2 or (is_the_grids(feed) and (feed.year or label not in starts))
             else (label, starts[label])
             if label in starts
             else list(starts.items())[turn % len(starts)]
-            for starts, usual in zip(years, chosen, strict=True)
+            for feed, starts, usual in zip(feeds, years, chosen, strict=True)
         ]
+        picks = _on_the_same_dates(feeds, picks)
         sites[label] = _assemble(settings, feeds, place, picks, [dict([pick]) for pick in picks])
     return sites

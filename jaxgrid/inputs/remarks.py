@@ -4,6 +4,7 @@ import copy
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+from jaxgrid.inputs.calendar_remarks import calendar_notes, calendar_warnings
 from jaxgrid.inputs.feeds import Feed
 from jaxgrid.inputs.readers.columns import nearest_height_m
 from jaxgrid.inputs.readers.physics import MOST_SUN, yearly_sun
@@ -41,6 +42,7 @@ def restated(site: Site, settings: Settings) -> Site:
         notes += log.notes
         warnings += log.warnings + ([] if is_rescaled and log.table == "load" else log.unit_warnings)
     warnings += [*site.general_warnings, *_pv_warnings(site, settings), *_overscaled(site, settings)]
+    warnings += calendar_warnings(site, settings)
     if wind and has_turbines and site.wind_m_s is not None:
         stretch = wind.hub_height_m / height_m
         if max(stretch, 1 / stretch) > FARTHEST_STRETCH and wind.shear == Wind.model_fields["shear"].default:
@@ -52,7 +54,7 @@ def restated(site: Site, settings: Settings) -> Site:
     return replace(
         site,
         wind_height_m=float(height_m),
-        notes=tuple(dict.fromkeys([*notes, *site.general_notes])),
+        notes=tuple(dict.fromkeys([*notes, *site.general_notes, *calendar_notes(site, settings)])),
         warnings=tuple(dict.fromkeys(warnings)),
     )
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxgrid.inputs.record import Log
 from jaxgrid.inputs.schema.components.base import ComponentTable
+from jaxgrid.inputs.time.calendar import PLAIN_CALENDAR, Calendar
 
 
 class OtherHeights(NamedTuple):
@@ -51,7 +52,7 @@ class Site:
     load_forecast_kw: np.ndarray | None = None  # this and the next two are the user's own, for look-ahead
     pv_forecast: np.ndarray | None = None
     wind_forecast: np.ndarray | None = None
-    weekdays: np.ndarray | None = None  # of each day, from 0 for Monday, where the load is dated
+    calendar: Calendar = field(default=PLAIN_CALENDAR, repr=False)
     latitude: float | None = None
     synthetic: tuple[str, ...] = ()  # of "weather" and "load", those that were generated
     sources: tuple[dict[str, Any], ...] = ()  # per input, JSON-ready: role, file, sha256, format, columns, zone...

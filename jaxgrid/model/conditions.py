@@ -7,7 +7,7 @@ from jax import Array
 
 from jaxgrid.model.components.grid import Tariff
 from jaxgrid.model.system import System
-from jaxgrid.vocabulary.calendar import DAYS_PER_YEAR, HOURS_PER_YEAR
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 
 
 class Orders(NamedTuple):
@@ -25,6 +25,7 @@ class Window(NamedTuple):
     load_kw: Array
     per_kw: dict[str, Array]  # by source
     may_run: dict[str, Array]  # by generator, the steps in which it is allowed to
+    steps: Array | None = None  # how many are counted, where the sources on the AC bus may be held back
 
 
 class Coming(NamedTuple):
@@ -54,14 +55,14 @@ def conditions(system: System) -> Conditions:
     load_kw = jnp.minimum(system.series.load_kw * system.load.factor, system.load.peak_kw)
     steps = len(load_kw)
     up_share = {
-        generator.name: jnp.tile(jnp.repeat(generator.allowed_by_hour, steps // HOURS_PER_YEAR), DAYS_PER_YEAR)
+        generator.name: jnp.repeat(generator.allowed_by_hour, steps // HOURS_PER_YEAR)
         for generator in system.generators
         if generator.allowed_by_hour is not None
     }
     if system.grid is not None and (is_up := system.grid.up_share()) is not None:
         up_share["grid"] = is_up
     per_kw = {source.name: source.per_kw(system.series) for source in system.sources}
-    tariff = system.grid.tariff(steps) if system.grid else None
+    tariff = system.grid.tariff(steps, system.load.factor) if system.grid else None
     return Conditions(load_kw, per_kw, up_share, tariff, foretold=_foretold(system))
 
 

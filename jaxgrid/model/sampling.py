@@ -5,6 +5,7 @@ precision, so that the search and the check in float64 meet the same years.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -23,12 +24,14 @@ FIRST_OTHER_KEY = 1000  # above the number of any unit of the first generator
 
 
 def other_year(system: System, years: Years, number: Array) -> tuple[System, Conditions]:
-    """The system with that year's fuel price, and the year's conditions."""
+    """The system with that year's fuel price or timetables, and the year's conditions."""
     weather_key, failure_key = jax.random.split(jax.random.fold_in(jax.random.key(years.seed), number))
     if isinstance(years.source, Sampling):
         system, year = _sampled_year(system, years.source, weather_key)
     else:
-        year = _real_year(system, jax.tree.map(lambda series: jnp.asarray(series)[number], years.source))
+        series, timetables = jax.tree.map(lambda rows: jnp.asarray(rows)[number], (years.source, years.timetables))
+        system = _with_timetables(system, timetables or {})
+        year = _real_year(system, series)
     per_hour = len(year.load_kw) // HOURS_PER_YEAR
     if years.availability is not None:
         up = {}
@@ -49,6 +52,18 @@ def sizing_numbers(years: Years) -> Array:
     """The years on which `limits.min_share_of_years` is judged."""
     first = FIRST_SIZING_YEAR if isinstance(years.source, Sampling) else 0
     return first + jnp.arange(len(years.assured_share) - 1, dtype=jnp.int32)
+
+
+def _with_timetables(system: System, timetables: dict[str, dict[str, Array]]) -> System:
+    def retimed(part: Any) -> Any:
+        """A series stays out where a parameter has put one number in its place, or a yardstick has removed it."""
+        given = timetables.get(part.name, {})
+        return replace(part, **{field: series for field, series in given.items() if np.ndim(getattr(part, field))})
+
+    grid, forecast = system.grid and retimed(system.grid), system.forecast
+    if grid and forecast and forecast.is_announced_up is not None:
+        forecast = forecast._replace(is_announced_up=grid.is_planned_up)
+    return system._replace(components=tuple(map(retimed, system.components)), grid=grid, forecast=forecast)
 
 
 def _real_year(system: System, series: Series) -> Conditions:

@@ -59,9 +59,11 @@ class GridDispatch(NamedTuple):
     discharge_above_price: Array | None = None
     charge_below_price: Array | None = None
     shave_to_kw: Array | None = None
+    shave_follow_share: Array | None = None
     backup_soc: Array | None = None
     generator_above_price: Array | None = None
     generator_above_kw: Array | None = None
+    generator_follow_share: Array | None = None
 
 
 class Forecast(NamedTuple):
@@ -103,6 +105,8 @@ class Finance(NamedTuple):
     loan_rate: float
     loan_years: float
     tax_rate: float
+    inflation: float
+    nominal_loan_rate: float | None  # in place of `loan_rate`, which is real
 
 
 class Ageing(NamedTuple):
@@ -156,9 +160,8 @@ class Years(NamedTuple):
     seed: Array
     availability: Array | None  # of each generator unit; None is 1
     repair_hours: Array
-    assured_share: (
-        np.ndarray
-    )  # the share of years that a design can claim if it fails in 0, 1, 2... of the sizing years
+    assured_share: np.ndarray  # of years, what a design can claim if it fails in 0, 1, 2... of the sizing years
+    timetables: dict[str, dict[str, Array]] | None = None  # by component or fixture and field, a row for each real year
 
 
 class System(NamedTuple):

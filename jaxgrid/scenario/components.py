@@ -6,6 +6,8 @@ from importlib import import_module
 from typing import Any
 
 from jaxgrid.inputs.schema.components import TABLES
+from jaxgrid.inputs.schema.components.base import ComponentTable
+from jaxgrid.inputs.schema.components.generator import Generator
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.components.base import Component, Price
@@ -42,11 +44,18 @@ def build_components(settings: Settings, site: Site) -> tuple[Component, ...]:
     for name in sorted(tables, key=lambda name: (list(KINDS).index(KINDS[name].family), name)):
         own: dict[str, Any] = {name: tables[name], "weather": weather}
         price = Price(*(_read(own, key) for key in price_keys(name).values()))
-        component = _built(name, own, price=price).with_derived()
+        component = _built(name, own, price=price, **timetable(tables[name], site)).with_derived()
         if settings.generators and KINDS[name].family == "generator":
             component = replace(component, name=name, unit_count=own[name].units)
         components.append(component)
     return tuple(components)
+
+
+def timetable(table: ComponentTable, site: Site) -> dict[str, Any]:
+    """By field of the model's component, those that follow the site's calendar."""
+    if not isinstance(table, Generator):
+        return {}
+    return {"allowed_by_hour": 1.0 - site.calendar.is_in(table.forbidden_hours) if table.forbidden_hours else None}
 
 
 def build_fixture(settings: Settings, name: str, **given: Any) -> Any:

@@ -7,16 +7,26 @@ import numpy as np
 from jaxgrid.inputs.schema.grid import Grid, OutageFile, PriceFile, Rates, Schedule
 from jaxgrid.inputs.site import Site
 from jaxgrid.model.components.grid import RandomOutages
-from jaxgrid.vocabulary.calendar import DAYS_PER_YEAR, HOURS_PER_YEAR, MONTH_OF_DAY, WEEKDAYS
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 
 
 def grid_series(grid: Grid, site: Site) -> dict[str, Any]:
     """By field of the model's grid, those that are not simply a key's number."""
+    firsts = site.calendar.month_starts * (60 // site.step_minutes)
+    peaks_kw = np.maximum.reduceat(np.asarray(site.load_kw), firsts)
+    return grid_timetable(grid, site) | {
+        "random_outages": _random_outages(grid, site),
+        "month_dips_kw": peaks_kw.max() - peaks_kw,
+    }
+
+
+def grid_timetable(grid: Grid, site: Site) -> dict[str, Any]:
+    """Those of them that follow the site's calendar."""
     return {
         "price_per_kwh": _prices(grid, site, "price_per_kwh"),
         "sell_price_per_kwh": _prices(grid, site, "sell_price_per_kwh"),
         "is_planned_up": _planned_up(grid, site),
-        "random_outages": _random_outages(grid, site),
+        "month_start_hours": site.calendar.month_starts.astype(float),
     }
 
 
@@ -28,9 +38,8 @@ def _prices(grid: Grid, site: Site, key: str) -> Any:
     if isinstance(tariff, PriceFile):
         return getattr(site, key)
     weekday, weekend = _by_kind_of_day(tariff) if isinstance(tariff, Schedule) else (_by_month(tariff),) * 2
-    days = np.arange(DAYS_PER_YEAR) % 7 if site.weekdays is None else site.weekdays
-    is_weekend = np.isin(days, [WEEKDAYS.index(day) for day in grid.weekend_days])
-    return _by_step(np.where(is_weekend[:, None], weekend[MONTH_OF_DAY], weekday[MONTH_OF_DAY]), site)
+    when = site.calendar.months, site.calendar.hours
+    return _by_step(np.where(site.calendar.is_on(grid.weekend_days), weekend[when], weekday[when]), site)
 
 
 def _by_month(rates: Rates) -> np.ndarray:
@@ -51,7 +60,7 @@ def _planned_up(grid: Grid, site: Site) -> np.ndarray | None:
         # A step is up or down as a whole. Rounding the running sum keeps the time of outages shorter than a step.
         return np.diff(np.floor(np.cumsum(site.outage_hours) + 0.5), prepend=0) == 0
     hours: Any = grid.outage_hours
-    return _by_step(np.tile(~np.isin(np.arange(24), hours), DAYS_PER_YEAR), site) if hours else None
+    return _by_step(~site.calendar.is_in(hours), site) if hours else None
 
 
 def _random_outages(grid: Grid, site: Site) -> RandomOutages | None:
@@ -71,4 +80,4 @@ def _random_outages(grid: Grid, site: Site) -> RandomOutages | None:
 
 
 def _by_step(hourly: np.ndarray, site: Site) -> np.ndarray:
-    return np.repeat(hourly.ravel(), 60 // site.step_minutes)
+    return np.repeat(hourly, 60 // site.step_minutes)

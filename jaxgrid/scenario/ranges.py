@@ -10,7 +10,7 @@ from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.model.system import System
 from jaxgrid.scenario.strategy import FULL_CHARGE, look_ahead_spans
 from jaxgrid.vocabulary.components import KINDS
-from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, GRID_SETTINGS, SETTINGS, STRATEGY_PREFIX
+from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, FOLLOWED_LEVELS, GRID_SETTINGS, SETTINGS, STRATEGY_PREFIX
 from jaxgrid.vocabulary.strategies import FORESIGHT, LOOK_AHEAD
 
 Ranges = dict[str, tuple[float, float]]
@@ -67,16 +67,20 @@ def whole_ranges(settings: Settings, system: System) -> Ranges:
     peak_kw = _demand(settings, system).peak_kw
     imports = 0.0, min(float(grid.capacity_kw or math.inf), _rounded_up(1.5 * peak_kw))
     has_peaks = grid.demand_charge_per_kw_month is not None
+    has_relief = has_generator or system.has_hydrogen
     is_weak = can_fail or imports[1] < peak_kw
     if battery and (np.ptp(grid.price_per_kwh) or has_peaks or is_weak or grid.export_kw is not None):
         found |= {"discharge_above_price": prices, "charge_below_price": prices}
     for name, ends, applies in (
         ("shave_to_kw", imports, battery and has_peaks),
         ("backup_soc", socs, battery and is_weak),
-        ("generator_above_price", prices, has_generator),
-        ("generator_above_kw", imports, has_generator and has_peaks),
+        ("generator_above_price", prices, has_relief),
+        ("generator_above_kw", imports, has_relief and has_peaks),
     ):
         found |= {name: ends} if applies else {}
+    for name, level in FOLLOWED_LEVELS.items():  # a level that is given as one number holds in every month
+        if level in found and grid.month_dips_kw.any() and not isinstance(getattr(settings.dispatch, level), float):
+            found[name] = 0.0, 1.0
     return found
 
 

@@ -13,6 +13,7 @@ from jaxgrid.inputs.schema.components import TABLES
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.schema.strategies import idle_look_ahead_keys
 from jaxgrid.inputs.site import Site
+from jaxgrid.vocabulary.design import FOLLOWED_LEVELS
 from jaxgrid.vocabulary.strategies import LOOK_AHEAD
 
 
@@ -63,6 +64,9 @@ class Recipe:
             for key in ("stop_soc", "charge_fraction", "generator_first"):
                 if getattr(settings.dispatch, key):
                     yield f"dispatch.{key} acts only while the grid is down, and this grid has no outages."
+        for key, level in FOLLOWED_LEVELS.items():
+            if getattr(settings.dispatch, key) and getattr(settings.dispatch, level) is None:
+                yield f"dispatch.{key} acts only on a design that has {level}, and dispatch.{level} is not set."
         if idle := idle_look_ahead_keys(settings):
             yield f"These keys of [dispatch] have no effect with this grid's prices and outages: {', '.join(idle)}."
         if settings.dispatch.strategy != LOOK_AHEAD or settings.dispatch.forecast == "perfect":

@@ -11,8 +11,8 @@ from jaxgrid.inputs.schema.money import Finance
 from jaxgrid.inputs.schema.resilience import MOST_SIZING_YEARS, SURVIVAL_HOURS
 from jaxgrid.inputs.site import Site
 from jaxgrid.model import system as model
-from jaxgrid.scenario.components import build_components, build_fixture
-from jaxgrid.scenario.grid import grid_series
+from jaxgrid.scenario.components import build_components, build_fixture, timetable
+from jaxgrid.scenario.grid import grid_series, grid_timetable
 from jaxgrid.scenario.strategy import with_strategy
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 from jaxgrid.vocabulary.components import is_generator
@@ -98,7 +98,19 @@ def build_years(settings: schema.Settings, real: dict[str, Site]) -> model.Years
         seed=np.uint32(table.seed),
         availability=table.generator_availability if table.generator_availability < 1 else None,
         assured_share=np.linspace(1, 0, len(real) + 1),
+        timetables=_timetables(settings, list(real.values())) if real else None,
     )
+
+
+def _timetables(settings: schema.Settings, sites: list[Site]) -> dict[str, dict[str, Any]]:
+    """Each real year has its own weekdays and summer time. A price that is one number needs no row."""
+    found = {name: [timetable(table, site) for site in sites] for name, table in settings.components.items()}
+    if settings.grid:
+        found["grid"] = [grid_timetable(settings.grid, site) for site in sites]
+    return {
+        name: {field: np.stack([row[field] for row in rows]) for field in rows[0] if np.ndim(rows[0][field])}
+        for name, rows in found.items()
+    }
 
 
 def yearly_limits(system: model.System) -> list[str]:

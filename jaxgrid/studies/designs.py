@@ -16,6 +16,7 @@ from jaxgrid.vocabulary.components import SIZES
 from jaxgrid.vocabulary.design import (
     EXPANSION_PREFIX,
     EXPANSION_YEAR,
+    FOLLOWED_LEVELS,
     GRID_SETTINGS,
     SETTINGS,
     STRATEGY_PREFIX,
@@ -70,6 +71,9 @@ def check_form(system: System, design: Design) -> None:
     given = [name for name in SETTINGS if getattr(design, name) is not None]
     if system.grid is None and (idle := [name for name in given if name in GRID_SETTINGS]):
         raise InputError(f"design: {idle[0]} has no effect, as the scenario has no [grid] table. Leave it as None.")
+    for name, level in FOLLOWED_LEVELS.items():
+        if name in given and level not in given and getattr(system.grid_dispatch, level) is None:
+            raise InputError(f"design: {name} has no effect without {level}. Give that too, or leave it as None.")
     if design.expansion:
         _check_expansion(system, design)
     if system.strategy is None:

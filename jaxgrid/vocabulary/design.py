@@ -12,8 +12,15 @@ if TYPE_CHECKING:  # --help loads this module, and must not wait for NumPy
     from numpy.typing import ArrayLike
 
 DISPATCH_SETTINGS = ("reserve_soc", "stop_soc", "charge_fraction")
-BATTERY_GRID_SETTINGS = ("discharge_above_price", "charge_below_price", "shave_to_kw", "backup_soc")
-GRID_SETTINGS = (*BATTERY_GRID_SETTINGS, "generator_above_price", "generator_above_kw")
+BATTERY_GRID_SETTINGS = (
+    "discharge_above_price",
+    "charge_below_price",
+    "shave_to_kw",
+    "shave_follow_share",
+    "backup_soc",
+)
+GRID_SETTINGS = (*BATTERY_GRID_SETTINGS, "generator_above_price", "generator_above_kw", "generator_follow_share")
+FOLLOWED_LEVELS = {"shave_follow_share": "shave_to_kw", "generator_follow_share": "generator_above_kw"}
 SETTINGS = (*DISPATCH_SETTINGS, *GRID_SETTINGS)
 STRATEGY_PREFIX, EXPANSION_PREFIX = "strategy.", "expansion."
 EXPANSION_YEAR = EXPANSION_PREFIX + "year"
@@ -47,9 +54,11 @@ class Design(Generic[Value]):
         discharge_above_price: The grid's price for a kWh above which the battery serves the load.
         charge_below_price: The price below which the battery charges from the grid.
         shave_to_kw: The import, in kW, down to which the battery shaves peaks.
+        shave_follow_share: From 0 to 1, how closely that import follows each month's peak load below the year's.
         backup_soc: The state of charge, from 0 to 1, that the battery keeps for the grid's outages.
-        generator_above_price: The price above which the generator runs in place of the grid.
-        generator_above_kw: The import, in kW, above which the generator runs.
+        generator_above_price: The price above which the fuel cell and the generator run in place of the grid.
+        generator_above_kw: The import, in kW, above which they run.
+        generator_follow_share: From 0 to 1, how closely that import follows each month's peak load.
         strategy_settings: By name, values for the settings of look-ahead, or of your own `Strategy`.
         expansion: What is added later, by the size's name, and under "year" the first year in which it runs.
 
@@ -75,9 +84,11 @@ class Design(Generic[Value]):
     discharge_above_price: Value | None = field(default=None, kw_only=True)
     charge_below_price: Value | None = field(default=None, kw_only=True)
     shave_to_kw: Value | None = field(default=None, kw_only=True)
+    shave_follow_share: Value | None = field(default=None, kw_only=True)
     backup_soc: Value | None = field(default=None, kw_only=True)
     generator_above_price: Value | None = field(default=None, kw_only=True)
     generator_above_kw: Value | None = field(default=None, kw_only=True)
+    generator_follow_share: Value | None = field(default=None, kw_only=True)
     strategy_settings: Mapping[str, Value] | None = field(default=None, kw_only=True)
     expansion: Mapping[str, Value] | None = field(default=None, kw_only=True)
 
@@ -101,9 +112,11 @@ class Design(Generic[Value]):
             discharge_above_price: ArrayLike | None = ...,
             charge_below_price: ArrayLike | None = ...,
             shave_to_kw: ArrayLike | None = ...,
+            shave_follow_share: ArrayLike | None = ...,
             backup_soc: ArrayLike | None = ...,
             generator_above_price: ArrayLike | None = ...,
             generator_above_kw: ArrayLike | None = ...,
+            generator_follow_share: ArrayLike | None = ...,
             strategy_settings: Mapping[str, ArrayLike] | None = ...,
             expansion: Mapping[str, ArrayLike] | None = ...,
         ) -> None: ...

@@ -7,7 +7,8 @@ from PySAM import Utilityrate5
 
 import jaxgrid
 from jaxgrid import Design
-from tests.sites import GRID, TARIFF, village
+from jaxgrid.report.text.plant import grid_sentences
+from tests.sites import GRID, TARIFF, hourly, village
 
 DESIGN = Design(90, 10, 120, 40, charge_below_price=0.12, discharge_above_price=0.25, shave_to_kw=33)
 
@@ -152,3 +153,44 @@ def test_a_spike_does_not_hide_the_useful_prices_from_the_search():
     space = village({"grid.price_per_kwh": prices}).space
     assert 0.45 < space.axes.high[space.names.index("discharge_above_price")] < 0.6
     assert not {"shave_to_kw", "backup_soc"} & set(space.names)
+
+
+def seasonal(tables):
+    """A spike of 30 kW each evening, on a base that is highest in July."""
+    times = pd.date_range("2023", periods=8760, freq="h")
+    base_kw = 100 + 40 * np.cos((np.arange(1, 13) - 7) * np.pi / 6)
+    load = pd.Series(base_kw[times.month - 1] + 30 * (times.hour == 18), times)
+    grid = {"demand_charge_per_kw_month": 20}
+    return jaxgrid.load_scenario(tables | {"grid": grid}, series={"load_kw": load}), base_kw
+
+
+@pytest.mark.parametrize(
+    ("design", "share"),
+    [
+        (Design(battery_kwh=100, shave_to_kw=150, shave_follow_share=1), 1),
+        (Design(generator_kw=30, generator_above_kw=150, generator_follow_share=1), 1),
+        (Design(generator_kw=30, generator_above_kw=150, generator_follow_share=0.5), 0.5),
+    ],
+)
+def test_a_level_follows_each_months_peak(design, share):
+    scenario, base_kw = seasonal({"battery": {}, "generator": {"min_load": 0}})
+    table = hourly(scenario, design)
+    expected_kw = np.minimum(150 - share * (140 - base_kw), base_kw + 30)
+    assert table.grid_import_kw.groupby(table.time.dt.month).max().tolist() == pytest.approx(expected_kw)
+
+
+def test_a_share_is_searched_only_beside_a_level_that_is():
+    scenario, _ = seasonal({"battery": {"size_kwh": [0, 100]}})
+    assert "shave_follow_share" in scenario.space.names
+    assert "shave_follow_share" not in scenario.with_overrides({"dispatch.shave_to_kw": 150}).space.names
+    with pytest.raises(jaxgrid.InputError, match="shave_follow_share has no effect without shave_to_kw"):
+        jaxgrid.evaluate(scenario, Design(battery_kwh=50, shave_follow_share=1))
+
+
+@pytest.mark.slow
+def test_a_seasonal_load_is_shaved_as_well_as_a_level_one():
+    scenario, _ = seasonal({"battery": {"size_kwh": [0, 100]}, "inverter": {"size_kw": [0, 100]}})
+    level = jaxgrid.load_scenario(scenario.document, series={"load_kw": np.tile([100.0] * 18 + [130] + [100] * 5, 365)})
+    result, best = jaxgrid.size(scenario), jaxgrid.size(level).base_case.saving
+    assert best > 3000 and result.base_case.saving == pytest.approx(best, rel=0.02)
+    assert "follows each month's peak load" in grid_sentences(result)

@@ -42,9 +42,11 @@ class Dispatch(Table):
     discharge_above_price: PriceSetting | None = None
     charge_below_price: PriceSetting | None = None
     shave_to_kw: Size | None = None
+    shave_follow_share: Setting | None = None
     backup_soc: Setting | None = None
     generator_above_price: PriceSetting | None = None
     generator_above_kw: Size | None = None
+    generator_follow_share: Setting | None = None
 
     forecast: Annotated[str | Forecasts, PlainValidator(_forecast), PlainSerializer(as_written)] | None = None
     guard_soc: Setting | None = None

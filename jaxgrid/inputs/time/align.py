@@ -9,6 +9,7 @@ import numpy as np
 from jaxgrid.inputs.feeds import Feed
 from jaxgrid.inputs.record import HOUR, YEAR
 from jaxgrid.inputs.schema.sources import Location
+from jaxgrid.inputs.time.timeline import Timeline
 from jaxgrid.inputs.time.zones import parse_zone, solar_zone, standard_offset, zone_name
 
 
@@ -23,6 +24,10 @@ class Place:
         """How far solar time is ahead of a clock; None is the site's."""
         offset = self.offset if offset is None else offset
         return None if offset is None or self.longitude is None else self.longitude / 15 - offset / HOUR
+
+    def shift_s(self, line: Timeline) -> int:
+        """How far the site's standard time is ahead of an input's."""
+        return 0 if line.offset is None or self.offset is None else self.offset - line.offset
 
 
 def _first(*values: float | None) -> float | None:

@@ -1,6 +1,8 @@
-"""Takes summer time out of time stamps."""
+"""Takes summer time out of time stamps, and tells when a clock is ahead of its standard time."""
 
 from datetime import datetime, timedelta, tzinfo
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -10,19 +12,68 @@ from jaxgrid.inputs.time.zones import offset_at, standard_offset
 _EPOCH = datetime(1970, 1, 1)
 # The months in which clocks go forward, and those in which they go back, north and south of the equator.
 _SEASONS = (((3, 4), (9, 10, 11)), ((8, 9, 10, 11), (2, 3, 4, 5)))
+# Between them, these change their clocks at nearly every moment at which any zone does.
+_CHANGING_ZONES = (
+    *("Europe/London", "Europe/Paris", "Europe/Athens", "America/New_York", "America/Havana", "America/Mexico_City"),
+    *("America/Santiago", "America/Asuncion", "America/Sao_Paulo", "Australia/Sydney", "Pacific/Auckland"),
+    *("Africa/Cairo", "Asia/Jerusalem", "Asia/Beirut"),
+)
 
 
-def moment(seconds: float) -> datetime:
+class Rules(NamedTuple):
+    """The summer time of a zone that has a name."""
+
+    zone: tzinfo
+    offset: int  # of the standard time from UTC
+
+    def lead_s(self, standard: np.ndarray) -> np.ndarray:
+        """By how much the wall clock is ahead at those times."""
+
+        def at(times: np.ndarray) -> np.ndarray:
+            utc = (moment(time - self.offset).replace(tzinfo=self.zone) for time in times.tolist())
+            return np.array([offset_at(self.zone, self.zone.fromutc(time)) for time in utc], np.int64) - self.offset
+
+        days, index = np.unique(standard // DAY * DAY, return_inverse=True)
+        lead, is_changing = at(days)[index], (at(days) != at(days + DAY))[index]
+        lead[is_changing] = at(standard[is_changing])
+        return lead
+
+
+class Observed(NamedTuple):
+    """The summer time that an input's stamps show."""
+
+    since: np.ndarray  # rising standard times
+    leads: np.ndarray  # from each of them on
+
+    @classmethod
+    def of(cls, standard: np.ndarray, leads: np.ndarray) -> "Observed | None":
+        order = np.argsort(standard, kind="stable")
+        changes = order[np.diff(leads[order], prepend=-1) != 0]
+        return cls(standard[changes], leads[changes]) if leads.any() else None
+
+    def lead_s(self, standard: np.ndarray) -> np.ndarray:
+        return self.leads[np.maximum(np.searchsorted(self.since, standard, "right") - 1, 0)]
+
+
+SummerTime = Rules | Observed
+
+
+def moment(seconds: float | np.ndarray) -> datetime:
     return _EPOCH + timedelta(seconds=int(seconds))
 
 
-def summer_lead(wall: np.ndarray, step: int, ends: bool, zone: tzinfo | None, stated: bool, log: Log) -> np.ndarray:
-    """Seconds by which each stamp is ahead of standard time. `stated` means that `zone` is this file's own."""
+def summer_lead(
+    wall: np.ndarray, is_empty: np.ndarray, step: int, ends: bool, zone: tzinfo | None, stated: bool, log: Log
+) -> np.ndarray:
+    """Seconds by which each stamp is ahead of standard time. `stated` means that `zone` is this file's own.
+
+    An hour whose rows are empty counts as skipped, since some exports keep a row for it.
+    """
     wall = (wall + 30) // 60 * 60
     order = np.argsort(wall, kind="stable")
     again = np.zeros(wall.size, dtype=bool)
     again[order[1:]] = np.diff(wall[order]) == 0
-    skipped, repeated = _skipped_hours(wall[order], step), _repeated_hours(np.sort(wall[again]), step)
+    skipped, repeated = _skipped_hours(np.sort(wall[~is_empty]), step), _repeated_hours(np.sort(wall[again]), step)
     lead = _lead_from_changes(wall, again, skipped, repeated)
     if lead is None and zone is not None:
         lead = _lead_from_zone(wall - step * ends, again, zone)
@@ -34,11 +85,32 @@ def summer_lead(wall: np.ndarray, step: int, ends: bool, zone: tzinfo | None, st
                     f"its stamps skip no hour in spring, so they were taken as standard time ({log.table}.timezone)."
                 )
             lead = None
+    if lead is None or not lead.any():
+        _query_lone_changes(skipped, repeated, step * ends, log)
     if lead is None:
         return np.zeros_like(wall)
     if lead.any():
         log.note("its stamps follow summer time, and were moved to standard time.")
     return lead
+
+
+def _query_lone_changes(skipped: list[int], repeated: list[int], slack: int, log: Log) -> None:
+    """One such hour may be a fault of the meter, unless it comes just when clocks change."""
+    for hours, verb, sign in ((skipped, "skip", 1), (repeated, "repeat", -1)):
+        for hour in hours:
+            if _is_a_change(hour, sign) or _is_a_change(hour - slack, sign):
+                log.warn(
+                    f"its stamps {verb} the hour from {moment(hour):%Y-%m-%d %H:%M}, as a clock with summer time does, "
+                    f"but they were taken as standard time. Set {log.table}.timezone to the zone's name, such as "
+                    '"Europe/Paris", or to an offset if the clock never changes.'
+                )
+                return
+
+
+def _is_a_change(wall: int, sign: int) -> bool:
+    """Whether some zone's clocks go forward (1) or back (-1) over that time."""
+    time, zones = moment(wall), map(ZoneInfo, _CHANGING_ZONES)
+    return any(sign * (offset_at(zone, time.replace(fold=1)) - offset_at(zone, time)) > 0 for zone in zones)
 
 
 def _at_night(seconds: np.ndarray) -> np.ndarray:

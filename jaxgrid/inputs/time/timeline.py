@@ -1,5 +1,6 @@
 """Puts a Record's rows in order on an even step, in standard time, on a calendar of 365-day years."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 
@@ -8,8 +9,9 @@ import numpy as np
 from jaxgrid.inputs.record import DAY, HOUR, YEAR, Log, Record, Stamps, counted
 from jaxgrid.inputs.schema.sources import Source
 from jaxgrid.inputs.tables.lines import check_rows
+from jaxgrid.inputs.time.calendar import real_times
 from jaxgrid.inputs.time.counters import Intervals, counts_up, energy_by_row
-from jaxgrid.inputs.time.daylight_saving import moment, summer_lead
+from jaxgrid.inputs.time.daylight_saving import Observed, moment, summer_lead
 from jaxgrid.inputs.time.zones import parse_zone, standard_offset
 
 FIRST_UNDATED_YEAR = 2001
@@ -29,6 +31,21 @@ class Timeline:
     local_offset: int | None = None  # of the place's standard time, where the input tells it
     stamp: str | None = None
     sampled_at: float | None = None  # seconds into its interval at which irradiance was sampled
+    local_zone: tzinfo | None = None  # of the place, where the input names it
+    summer: Observed | None = None  # where its stamps followed summer time
+    runs_from: int | None = None  # seconds since 1970, where it has just 365 days and so keeps their 29 February
+    leap_days: "Timeline | None" = None  # the rows that were left out, whose `starts` are seconds since 1970
+
+    def real(self, starts: np.ndarray) -> np.ndarray:
+        """Seconds since 1970, for times that are counted as its `starts` are."""
+        if self.runs_from is not None:
+            return self.runs_from + starts - self.starts[0]
+        return real_times(*np.divmod(starts, YEAR))
+
+    def with_values(self, change: Callable[[np.ndarray], np.ndarray]) -> "Timeline":
+        """With that change made to each series, on 29 February too."""
+        values = {name: change(series) for name, series in self.values.items()}
+        return replace(self, values=values, leap_days=self.leap_days and self.leap_days.with_values(change))
 
 
 def rows_per_hour(count: int) -> int | None:
@@ -52,7 +69,8 @@ def build_timeline(record: Record, source: Source, site_zone: tzinfo | None) -> 
         local = standard_offset(record.format.local_zone, year)
     else:  # UTC is the clock of many files from many places, so it says nothing of this one
         local = line.local_offset if line.local_offset is not None else None if record.format.zone else offset or None
-    return replace(line, offset=offset, local_offset=local)
+    local_zone = record.format.local_zone or (None if record.format.zone else zone)
+    return replace(line, offset=offset, local_offset=local, local_zone=local_zone)
 
 
 def _from_row_count(record: Record, source: Source) -> Timeline:
@@ -114,7 +132,8 @@ def _from_stamps(
             log.note(f"its stamps carry their own offsets, so {log.table}.timezone was not used.")
     # A title's "GMT+1" often names only the winter of a clock that changes.
     elif not (zone := own_zone or known.zone or stamps.zone) or zone.utcoffset(None) is None or is_from_title:
-        wall -= summer_lead(wall, step, stamp == "end", zone or site_zone, zone is not None, log)
+        is_empty = np.isnan(list(record.values.values())).all(axis=0)[flip]
+        wall -= summer_lead(wall, is_empty, step, stamp == "end", zone or site_zone, zone is not None, log)
     if not stamp:
         is_cut_in_utc = stamps.offsets is not None and stamps.offsets[flip][0] == step
         is_sure = written[-1] != stamps.seconds[flip][-1]  # each day's last stamp was mended
@@ -133,10 +152,10 @@ def _from_stamps(
     sampled_at = None if known.sampled_at_s is None else known.sampled_at_s + phase + step * (stamp == "end")
 
     starts, step, index = _on_one_step(starts, lengths)
-    starts, kept, dated = _without_leap_days(starts, step, stamps.yearless, log)
-    index = index[kept]
-    line = Timeline(starts, step, {n: v[index] for n, v in values.items()}, rows[index], dated, offset, local, stamp)
-    return replace(_merged(line, wall[index], log), sampled_at=sampled_at)
+    values = {name: series[index] for name, series in values.items()}
+    line = Timeline(starts, step, values, rows[index], not stamps.yearless, offset, local, stamp, sampled_at)
+    line, kept = _without_leap_days(line, log)
+    return replace(_merged(line, wall[index][kept], log), summer=Observed.of(wall, written - wall))
 
 
 def _most_common(values: np.ndarray) -> int:
@@ -237,8 +256,14 @@ def _as_power(
     return values
 
 
-def _without_leap_days(starts: np.ndarray, step: int, yearless: bool, log: Log) -> tuple[np.ndarray, np.ndarray, bool]:
-    """The times on the 365-day calendar, which rows they belong to, and whether the years are real."""
+def _without_leap_days(line: Timeline, log: Log) -> tuple[Timeline, np.ndarray]:
+    """From real times to the 365-day calendar. It also tells which rows are kept."""
+
+    def only(rows: np.ndarray, starts: np.ndarray) -> Timeline:
+        values = {name: series[rows] for name, series in line.values.items()}
+        return replace(line, starts=starts[rows], values=values, rows=line.rows[rows])
+
+    starts, step = line.starts, line.step
     years = starts.astype("datetime64[s]").astype("datetime64[Y]")
     into = starts - years.astype("datetime64[s]").astype(np.int64)
     year = years.astype(np.int64) + 1970
@@ -248,16 +273,16 @@ def _without_leap_days(starts: np.ndarray, step: int, yearless: bool, log: Log) 
     if not kept.any():
         raise log.error("it holds only 29 February, and a whole year is needed.")
     if not kept.all() and np.ptp(starts) + step == YEAR:
-        log.note("its 365 days include 29 February and were used as they stand, so later dates fall a day late.")
-        return leapless_s[starts.argmin()] + starts - starts.min(), np.ones_like(kept), not yearless
+        log.note("its 365 days include 29 February, and were all used.")
+        run_on = leapless_s[starts.argmin()] + starts - starts.min()
+        return replace(line, starts=run_on, runs_from=int(starts.min())), np.ones_like(kept)
     if np.count_nonzero(~kept) * step > HOUR:
         log.note("29 February was left out, so that every year has 365 days.")
-    leapless_s = leapless_s[kept]
-    covered = np.count_nonzero(np.bincount(leapless_s % YEAR // step))
-    typical = np.ptp(leapless_s) > YEAR + 2 * DAY and covered > 0.999 * leapless_s.size > 0.9 * YEAR / step
-    if yearless or typical:  # a typical year takes each month from a different one
-        return FIRST_UNDATED_YEAR * YEAR + leapless_s % YEAR, kept, False
-    return leapless_s, kept, True
+    covered = np.count_nonzero(np.bincount(leapless_s[kept] % YEAR // step))
+    typical = np.ptp(leapless_s[kept]) > YEAR + 2 * DAY and covered > 0.999 * kept.sum() > 0.9 * YEAR / step
+    if typical or not line.dated:  # a typical year takes each month from a different one
+        return replace(only(kept, FIRST_UNDATED_YEAR * YEAR + leapless_s % YEAR), dated=False), kept
+    return replace(only(kept, leapless_s), leap_days=None if kept.all() else only(~kept, starts)), kept
 
 
 def _merged(line: Timeline, wall: np.ndarray, log: Log) -> Timeline:

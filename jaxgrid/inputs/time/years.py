@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from jaxgrid.inputs.record import DAY, HOUR, LABELS, WEATHER_KEYS, YEAR, Log, counted
+from jaxgrid.inputs.time.daylight_saving import moment
 from jaxgrid.inputs.time.timeline import Timeline
 
 LONGEST_GAP = 48 * HOUR
@@ -58,6 +59,10 @@ def chosen_start(line: Timeline, year: int | str, log: Log) -> int:
     raise _refusal(line, start, log)
 
 
+def is_whole_from(line: Timeline, start: int) -> bool:
+    return line.dated and _is_whole(_known_times(line), line.step, start)
+
+
 def cut_year(line: Timeline, start: int, log: Log) -> dict[str, np.ndarray]:
     """Each series from 1 January 00:00 of the input's own clock, at its own step."""
     first, last = np.searchsorted(line.starts, [start, start + YEAR])
@@ -78,15 +83,9 @@ def cut_year(line: Timeline, start: int, log: Log) -> dict[str, np.ndarray]:
     return year
 
 
-def weekdays(start: int) -> np.ndarray:
-    """For each day of the year that `cut_year` gives, its real day of the week, from 0 for Monday."""
-    days = round(start / DAY) + np.arange(365)
-    years, places = np.divmod(days[np.argsort(days % 365)], 365)
-    undated = (date(2001, 1, 1) + timedelta(place) for place in places.tolist())
-    return np.array([day.replace(year=year).weekday() for day, year in zip(undated, years.tolist(), strict=True)])
-
-
 def period(line: Timeline, start: int, end: int) -> str:
+    if line.runs_from is not None and line.dated:
+        return " to ".join(f"{moment(line.real(np.array(time))):%Y-%m-%d %H:%M}" for time in (start, end))
     return f"{_when(start, line.dated)} to {_when(end, line.dated)}"
 
 
@@ -102,12 +101,12 @@ def _known_times(line: Timeline, name: str | None = None) -> np.ndarray:
 
 
 def _calendar_start(line: Timeline, year: int) -> int:
-    """1 January, or up to a day off where a year's file was cut in another zone or by the ends of its intervals."""
+    """1 January, or up to two days off where the file was cut there, so that no real hour gives way to a filled one."""
     start = year * YEAR
     late, early = int(line.starts[0]) - start, start + YEAR - int(line.starts[-1]) - line.step
-    if 0 < late <= DAY:
+    if 0 < late <= LONGEST_GAP:
         return start + min(late, max(-early, 0))
-    return start - min(early, max(-late, 0)) if 0 < early <= DAY else start
+    return start - min(early, max(-late, 0)) if 0 < early <= LONGEST_GAP else start
 
 
 def _gaps(known: np.ndarray, step: int, start: int) -> tuple[np.ndarray, np.ndarray]:

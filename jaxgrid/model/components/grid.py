@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 
 from jaxgrid.engine.arithmetic import larger, total
 from jaxgrid.model.components.base import derived, from_key
-from jaxgrid.vocabulary.calendar import DAYS_PER_YEAR, MONTH_STARTS
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 
 if TYPE_CHECKING:
     from jaxgrid.model.system import System
@@ -28,6 +27,7 @@ class Tariff(NamedTuple):
     price: Array  # as written, before `price_scale`
     sell_price: Array | None  # None where nothing is exported
     is_same_month: Array | None  # as the step before, 1 or 0; None without a demand charge
+    dip_kw: Array | None = None  # how far the month's peak load is below the year's, where a setting follows that
 
 
 class GridFlow(NamedTuple):
@@ -96,21 +96,27 @@ class Grid:
     price_escalation: Array | None = from_key(".price_escalation", off_at=0)
     is_planned_up: Array | None = derived()  # at each step, apart from the random outages
     random_outages: RandomOutages | None = derived()
+    month_start_hours: Array = derived()  # on the site's calendar
+    month_dips_kw: Array = derived()  # of the load's series, each month's peak below the year's
 
     @property
     def has_outages(self) -> bool:
         return self.is_planned_up is not None or self.random_outages is not None
 
-    def tariff(self, steps: int) -> Tariff:
+    def month_starts(self, steps: int) -> Array:
+        """The first step of each month, in NumPy where the grid is."""
+        return self.month_start_hours.astype("int32") * (steps // HOURS_PER_YEAR)
+
+    def tariff(self, steps: int, load_factor: Array) -> Tariff:
         def series(price: Array) -> Array:
             return jnp.broadcast_to(jnp.asarray(price, float), steps)
 
-        is_same_month = np.ones(steps)
-        is_same_month[MONTH_STARTS * (steps // DAYS_PER_YEAR)] = 0
+        firsts = self.month_starts(steps)
         return Tariff(
             series(self.price_per_kwh),
             None if self.export_kw is None else series(self.sell_price_per_kwh),
-            None if self.demand_charge_per_kw_month is None else jnp.asarray(is_same_month),
+            None if self.demand_charge_per_kw_month is None else jnp.ones(steps).at[firsts].set(0),
+            jnp.repeat(self.month_dips_kw * load_factor, jnp.diff(firsts, append=steps), total_repeat_length=steps),
         )
 
     def up_share(self, unplanned: Array | None = None) -> Array | None:

@@ -27,16 +27,19 @@ class GridRule(NamedTuple):
     discharge_above_price: Array | None = None
     charge_below_price: Array | None = None
     shave_to_kw: Array | None = None
+    shave_follow_share: Array | None = None
     backup_kwh: Array | None = None
     generator_above_price: Array | None = None
     generator_above_kw: Array | None = None
+    generator_follow_share: Array | None = None
     bought_kwh: Array | None = None  # under look-ahead, the grid charges the battery no further than this
     saved_kwh: Array | None = None  # and only shaving takes it below this
 
     def wanted_kw(self, outlook: Outlook, rest_kw: Array) -> Array:
         wanted_kw = self._planned_kw(outlook, rest_kw)
         if self.generator_above_kw is not None:  # charging must not make the peak that the generator is to prevent
-            wanted_kw = smaller(wanted_kw, larger(self.generator_above_kw, _without_battery(outlook, rest_kw)))
+            level_kw = _level_kw(outlook, self.generator_above_kw, self.generator_follow_share)
+            wanted_kw = smaller(wanted_kw, larger(level_kw, _without_battery(outlook, rest_kw)))
         return wanted_kw
 
     def relief_kw(self, outlook: Outlook) -> Array | None:
@@ -44,7 +47,9 @@ class GridRule(NamedTuple):
         if (level_kw is None and self.generator_above_price is None) or tariff is None or outlook.grid_kw is None:
             return None
         import_kw = smaller(self._planned_kw(outlook, outlook.net_kw), _without_battery(outlook, outlook.net_kw))
-        relief_kw = jnp.zeros(()) if level_kw is None else import_kw - level_kw
+        relief_kw = (
+            jnp.zeros(()) if level_kw is None else import_kw - _level_kw(outlook, level_kw, self.generator_follow_share)
+        )
         if self.generator_above_price is not None:
             relief_kw = jnp.where(tariff.price > self.generator_above_price, import_kw, relief_kw)
         return jnp.where(outlook.grid_kw > 0, relief_kw, 0)
@@ -77,7 +82,8 @@ class GridRule(NamedTuple):
             passed_kw = jnp.where(charges, outlook.charging_kw, passed_kw)
         wanted_kw = rest_kw - passed_kw
         if self.shave_to_kw is not None:
-            wanted_kw = smaller(wanted_kw, larger(self.shave_to_kw, rest_kw - freed_kw))
+            level_kw = _level_kw(outlook, self.shave_to_kw, self.shave_follow_share)
+            wanted_kw = smaller(wanted_kw, larger(level_kw, rest_kw - freed_kw))
         return wanted_kw
 
 
@@ -96,6 +102,14 @@ def grid_settings(system: System, design: Design) -> GridDispatch:
     given = (getattr(design, name) for name in GRID_SETTINGS)
     pairs = zip(given, system.grid_dispatch, strict=True)
     return GridDispatch(*(usual if value is None else value for value, usual in pairs))
+
+
+def _level_kw(outlook: Outlook, highest_kw: Array, follow_share: Array | None) -> Array:
+    """A demand charge is on each month's own peak, so a month with a lower peak can use a lower level."""
+    tariff = outlook.now.tariff
+    if follow_share is None or tariff is None or tariff.dip_kw is None:
+        return highest_kw
+    return larger(highest_kw - follow_share * tariff.dip_kw, 0)
 
 
 def _without_battery(outlook: Outlook, rest_kw: Array) -> Array:

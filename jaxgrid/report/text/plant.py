@@ -6,6 +6,7 @@ from jaxgrid.report.text.designs import component_label, design_words
 from jaxgrid.report.text.grammar import listed
 from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, money, percent
 from jaxgrid.results import Architecture, DesignResult
+from jaxgrid.vocabulary.calendar import DAYS_PER_YEAR, MONTH_STARTS
 from jaxgrid.vocabulary.components import HYDROGEN
 from jaxgrid.vocabulary.strategies import FORESIGHT, LOOK_AHEAD
 
@@ -40,20 +41,37 @@ def grid_sentences(result: DesignResult) -> str:
         verb, given = ("may charge", serves) if strategy == LOOK_AHEAD else ("charges", serves & ~charges)
         acts = [f"{verb} from the grid {words}" for words in [when(charges, "less")] if words]
         acts += [f"serves the load {words}" for words in [when(given, "more")] if words]
-        acts += [f"holds the import to {amount(design.shave_to_kw)} kW while it can"] * is_shaving
+        if is_shaving:
+            acts.append(
+                f"holds the import to {_level(result, design.shave_to_kw, design.shave_follow_share)} while it can"
+            )
         if (design.backup_soc or 0) > inputs.number("battery.min_soc"):
             acts.append(f"stays {percent(design.backup_soc)} full for outages")
         sentences.append(f"The battery {listed(['stores surplus', *acts])}.")
+    relief = []
+    if design.generator_above_price is not None and (
+        words := when(prices > scale * design.generator_above_price, "more")
+    ):
+        relief.append(f"in place of the grid {words}")
+    if design.generator_above_kw is not None:
+        relief.append(
+            f"for any import above {_level(result, design.generator_above_kw, design.generator_follow_share)}"
+        )
+    if design.fuel_cell_kw and relief and not inputs.custom.strategy:
+        sentences.append(f"The fuel cell runs {listed(relief).removesuffix(',')}.")
     if result.metrics.generator_kwh and not inputs.custom.strategy:
-        acts = ["for what nothing else can give"]
-        if design.generator_above_price is not None and (
-            words := when(prices > scale * design.generator_above_price, "more")
-        ):
-            acts.append(f"in place of the grid {words}")
-        if design.generator_above_kw is not None:
-            acts.append(f"for any import above {amount(design.generator_above_kw)} kW")
-        sentences.append(f"The generator starts {listed(acts)}.")
+        sentences.append(
+            f"The generator starts {listed(['for what nothing else can give', *relief]).removesuffix(',')}."
+        )
     return " ".join(sentences)
+
+
+def _level(result: DesignResult, highest_kw: float, follow_share: float | None) -> str:
+    peaks_kw = np.maximum.reduceat(result.hourly["load_kw"].to_numpy().reshape(DAYS_PER_YEAR, -1).max(1), MONTH_STARTS)
+    lowest_kw = max(highest_kw - (follow_share or 0) * np.ptp(peaks_kw), 0)
+    if amount(lowest_kw) == amount(highest_kw):
+        return f"{amount(highest_kw)} kW"
+    return f"a level that follows each month's peak load, from about {amount(lowest_kw)} to {amount(highest_kw)} kW,"
 
 
 def mix_name(row: Architecture) -> str:

@@ -22,7 +22,7 @@ from jaxgrid.results.design import YearDetails
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.money.accounts import Accounts
 from jaxgrid.studies.money.ledger import Columns
-from jaxgrid.vocabulary.calendar import CALENDAR_START, MONTH_STARTS
+from jaxgrid.vocabulary.calendar import CALENDAR_START
 from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import Metrics
 
@@ -130,7 +130,7 @@ def year_details(system: System, detail: Detail, hourly: Columns, investment: fl
             "hydrogen_end_kg": trace.last["hydrogen_tank"],
         }
     if system.grid:
-        firsts = MONTH_STARTS * round(24 / system.step_hours)
+        firsts = system.grid.month_starts(len(hourly["time"]))
         optional["grid_peak_kw"] = np.maximum.reduceat(hourly["grid_import_kw"], firsts).tolist()
         optional["grid_outage_hours"] = np.count_nonzero(~hourly["grid_up"]) * system.step_hours
     return YearDetails(
