@@ -24,6 +24,7 @@ from jaxgrid.model.measure import measure, years_of_work
 from jaxgrid.model.strategies.custom import Strategy
 from jaxgrid.model.system import System
 from jaxgrid.scenario.custom import Custom
+from jaxgrid.scenario.overruled import overruling
 from jaxgrid.scenario.parameters import changes_series, with_parameters
 from jaxgrid.scenario.scenario import Scenario, is_rebuilt
 from jaxgrid.studies.designs import (
@@ -197,6 +198,8 @@ def _refuse_idle_parameters(scenario: Scenario | None, keys: Collection[str], in
             raise InputError(f"parameters: {key} has no effect, as the design has its own {name}. Give only one.")
         if scenario and table in KINDS and table not in scenario.settings.components:
             raise InputError(f"parameters: {key} has no effect, as {scenario.origin} has no [{table}] table. Add it.")
+        if cause := scenario and overruling(scenario, key, keys):
+            raise InputError(f"parameters: {key} has no effect, as it gives way to {cause}. Give only one of the two.")
 
 
 def _check_parameters(scenario: Scenario, numbers: dict[str, np.ndarray]) -> None:

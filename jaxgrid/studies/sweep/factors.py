@@ -21,6 +21,9 @@ from jaxgrid.vocabulary.design import SETTINGS, STRATEGY_PREFIX
 from jaxgrid.vocabulary.strategies import LOOK_AHEAD_SETTINGS
 
 PRESETS = ("paper",)
+CUSTOMERS = "load.customers"
+TABLE_KEYS = (CUSTOMERS, "grid.price_per_kwh", "grid.sell_price_per_kwh", "grid.outage_hours", "dispatch.forecast")
+INNER_FLOATS = ("annual_kwh", "weekend_share", "weekday", "weekend", "capacity_kw")  # the rest count or choose
 FORMS = "Write 1,2,3 or LOW:HIGH:COUNT, with numbers or with changes such as -10% and +10%."
 
 Levels = str | float | Iterable[str | float | Iterable[str | float]]
@@ -62,7 +65,7 @@ def read_factors(scenario: Scenario, vary: Mapping[Any, Levels] | None, preset: 
     if not given:
         raise InputError("there is nothing to vary. Give --vary KEY=1,2,3 or --preset paper.")
     factors = [_factor(scenario, name, values) for name, values in given.items()]
-    keys = [key for factor in factors for key in factor.keys]
+    keys = [full_key(key) for factor in factors for key in factor.keys]
     if twice := [key for key in keys if keys.count(key) > 1]:
         raise InputError(f"vary: {twice[0]} is given twice. Give each key once, with all its values.")
     return factors
@@ -78,11 +81,21 @@ def design_name(key: str) -> str | None:
     return name if table == "dispatch" and name in SETTINGS else None
 
 
+def full_key(key: str) -> str:
+    """A kind of customer stands for its count, so that varying it keeps the kind's other figures."""
+    return f"{key}.count" if key.rpartition(".")[0] == CUSTOMERS else key
+
+
 def base_value(scenario: Scenario, key: str) -> Any:
     """The scenario's own value: a number, [low, high] for a searched range, or None where it is unset."""
     if name := design_name(key):
         low, high = ranges(scenario.settings, scenario.system).get(name, (None, None))
         return low if low == high else [low, high]
+    if _is_inner(key):
+        written: Any = scenario.settings.model_dump()
+        for name in full_key(key).split("."):
+            written = written.get(name) if isinstance(written, dict) else None
+        return written if isinstance(written, int | float | str) else None
     value = scenario.settings.table(table_of(key))
     for name in key.removeprefix(f"{table_of(key)}.").split("."):
         value = getattr(value, name, None)
@@ -92,7 +105,7 @@ def base_value(scenario: Scenario, key: str) -> Any:
 def value_at(key: str, level: Level, base: Any) -> Any:
     """What to set the key to. A change to a searched range moves its upper end."""
     if not level.is_change:
-        return int(level.number) if number_kind(key) is int and level.number.is_integer() else level.number
+        return int(level.number) if _is_whole(key) and level.number.is_integer() else level.number
     top = base[1] if isinstance(base, list) else base
     if not isinstance(top, Real) or not 0 < abs(float(top)) < math.inf:
         if key in ("grid.price_per_kwh", "grid.sell_price_per_kwh") and top is None:
@@ -102,7 +115,16 @@ def value_at(key: str, level: Level, base: Any) -> Any:
             f"vary {key}: it is {state} here, so a percent change does nothing. Give the values themselves."
         )
     changed = _rounded(float(top) * (1 + level.number / 100)) if level.number else top
-    return [base[0], changed] if isinstance(base, list) else round(changed) if number_kind(key) is int else changed
+    return [base[0], changed] if isinstance(base, list) else round(changed) if _is_whole(key) else changed
+
+
+def _is_inner(key: str) -> bool:
+    """Whether it lies within a key that holds a table. The schema then checks it at each point."""
+    return key.startswith(tuple(f"{outer}." for outer in TABLE_KEYS))
+
+
+def _is_whole(key: str) -> bool:
+    return full_key(key).rpartition(".")[2] not in INNER_FLOATS if _is_inner(key) else number_kind(key) is int
 
 
 def _paper_factors(scenario: Scenario) -> dict[str, str]:
@@ -163,11 +185,14 @@ def _factor(scenario: Scenario, name: str | tuple[str, ...], values: Any) -> Fac
 
 
 def _check_key(scenario: Scenario, key: str) -> None:
-    if listed_key(key) not in all_keys():
+    if listed_key(key) not in all_keys() and not _is_inner(key):
         raise InputError(f"vary: {shortened(key)} is not a scenario key. {nearest_numeric_key(key)}")
-    if number_kind(key) is None:
+    if key == CUSTOMERS:
+        raise InputError(f"vary: {key} is not a number. Name one kind of customer, as in {key}.tier_2.")
+    if number_kind(key) is None and not _is_inner(key):
         raise InputError(f"vary: {key} is not a number. Run one sweep for each of its values, with --set.")
-    if ((table := table_of(key)) in KINDS or table in FIXTURES) and scenario.settings.table(table) is None:
+    table = key.partition(".")[0] if _is_inner(key) else table_of(key)
+    if (table in KINDS or table in FIXTURES) and scenario.settings.table(table) is None:
         raise InputError(f"vary {key}: {scenario.origin} has no [{table}] table. Add it, or vary another key.")
     if table == "dispatch" and design_name(key) in idle_settings(scenario.system):
         raise InputError(f"vary {key}: it has no effect on {strategy_words(scenario.system)}. Vary another key.")
@@ -215,7 +240,7 @@ def _along(
 
 def _between(key: str, low: Level, high: Level, share: float, sampled: bool) -> Level:
     width = high.number - low.number
-    if sampled and number_kind(key) is int and not low.is_change:  # each whole number gets an equal share
+    if sampled and _is_whole(key) and not low.is_change:  # each whole number gets an equal share
         return Level(float(math.ceil(min(low.number, high.number)) + math.floor(share * (math.floor(abs(width)) + 1))))
     number = low.number + share * width
     return Level(0.0 if abs(number) < 1e-12 * abs(width) else _rounded(number), low.is_change)

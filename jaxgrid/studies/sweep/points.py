@@ -14,13 +14,15 @@ import numpy as np
 
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.assemble import read_site, site_key
+from jaxgrid.inputs.schema.customers import as_written
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.site import Site
+from jaxgrid.scenario.overruled import overruling
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.execution.batch import MOST_ROWS
 from jaxgrid.studies.search.optimum import Progress
 from jaxgrid.studies.search.problems import Problem, Problems
-from jaxgrid.studies.sweep.factors import Factor, Level, base_value, design_name, value_at
+from jaxgrid.studies.sweep.factors import CUSTOMERS, Factor, Level, base_value, design_name, full_key, value_at
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 
 BASE = "base"  # in place of a factor's name, for the point where none has moved
@@ -55,6 +57,16 @@ class Layout(NamedTuple):
                 "Give fewer values or seeds, or cover the ranges with --ofat or a smaller --samples."
             )
         return self
+
+    def refuse_overruled(self, scenario: Scenario) -> None:
+        every_key = [key for factor in self.factors for key in factor.keys]
+        for factor in self.factors:
+            for key in factor.keys:
+                if cause := overruling(scenario, key, factor.keys if self.kind == "ofat" else every_key):
+                    raise InputError(
+                        f"vary {key}: it has no effect here, as it gives way to {cause}. Remove that, or vary "
+                        "another key."
+                    )
 
     def points(self, scenario: Scenario) -> list[Point]:
         """Percent changes are from `scenario`."""
@@ -136,9 +148,11 @@ def _scenarios(scenario: Scenario, points: list[Point]) -> Iterator[Scenario]:
 
     if (wind := scenario.settings.wind) and wind.power_curve:  # else its file would be read at every point
         scenario = scenario.changed({"wind.power_curve": wind.power_curve}, site_for)
+    if customers := scenario.settings.load.customers:  # each kind as a table, in which any one figure can be set
+        scenario = scenario.changed({CUSTOMERS: as_written(customers)}, site_for)
     for point in points:
         try:
-            yield scenario.changed(point.overrides, site_for)
+            yield scenario.changed({full_key(key): value for key, value in point.overrides.items()}, site_for)
         except InputError as error:
             where = ", ".join(f"{key} = {value}" for key, value in point.overrides.items())
             raise InputError(f"at {where}: {error}") from None

@@ -111,6 +111,7 @@ def sweep(
     seeds, execution = checked_seeds(seeds), Execution.of(scheduler, chunk_size, progress)
     kind, samples = _kind(ofat or (preset is not None and samples is None and not sobol), samples, sobol)
     layout = Layout(kind, read_factors(scenario, vary, preset), samples, seeds[0]).checked(len(seeds))
+    layout.refuse_overruled(scenario)
     if scenario.settings.finance is None and any(
         key.startswith("finance.") for each in layout.factors for key in each.keys
     ):

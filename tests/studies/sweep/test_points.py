@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import jaxgrid
+from jaxgrid.scenario.overruled import overruling
 from jaxgrid.studies.search.problems import Problem
 from jaxgrid.studies.sweep import points as module
 from jaxgrid.studies.sweep.factors import read_factors
@@ -145,3 +146,53 @@ def test_too_many_different_sites_are_refused(monkeypatch):
     monkeypatch.setattr(module, "MOST_SITE_VALUES", 8760)
     with pytest.raises(jaxgrid.InputError, match="different years of input"):
         jaxgrid.sweep(easy(), {"pv.tilt": "10:30:3"})
+
+
+STEADY = np.full(8760, 0.3)
+CURVE = {"wind.power_curve": [[3, 0], [12, 10], [25, 10]], "wind.unit_kw": 10}
+
+
+@pytest.mark.parametrize(
+    ("key", "overrides", "series", "cause"),
+    [
+        (FUEL, {"generator.fuel_price": 1}, None, "generator.fuel_price"),
+        (FUEL, {"generator": None, "generators.big.fuel_price": 1}, None, "generators.big.fuel_price"),
+        ("wind.rated_speed", CURVE, None, "wind.power_curve"),
+        ("wind.hub_height_m", {}, {"wind_output": STEADY}, "wind.output"),
+        ("pv.derate", {}, {"pv_output": STEADY}, "pv.output"),
+        ("load.customers.shop", {}, {"load_kw": 1 + np.arange(8760.0) % 24}, "series of load"),
+    ],
+)
+def test_a_key_that_gives_way_to_another_is_refused(key, overrides, series, cause):
+    scenario = jaxgrid.load_scenario("ras-ghareb", overrides, series=series)
+    with pytest.raises(jaxgrid.InputError, match=f"vary {key}: it has no effect here.*{cause}"):
+        jaxgrid.sweep(scenario, {key: [1, 2]})
+
+
+def test_the_general_fuel_price_counts_while_any_generator_uses_it():
+    both = {FUEL: [1, 2], "generator.fuel_price": [3]}
+    with pytest.raises(jaxgrid.InputError, match=r"gives way to generator\.fuel_price"):
+        jaxgrid.sweep(easy(), both)
+    with pytest.raises(jaxgrid.InputError, match=r"gives way to generator\.fuel_price"):
+        jaxgrid.evaluate(easy(), DESIGN, parameters=both)
+    assert jaxgrid.sweep(easy(), both, ofat=True, hold=DESIGN).rows.asc[1:].is_monotonic_increasing
+    assert overruling(easy().with_overrides({"generators.gas.fuel_price": 1}), FUEL) is None
+
+
+def test_numbers_within_the_customers_and_a_tariff_can_be_varied():
+    customers = {"tier_2": {"count": 100, "annual_kwh": 300}, "shop": 4}
+    grid = {"price_per_kwh": {"weekday": 0.2, "weekend": 0.1}}
+    scenario = jaxgrid.load_scenario({"load": {"customers": customers}, "grid": grid})
+    vary = {
+        "load.customers.tier_2": ["+10.2%", 50],
+        "load.customers.shop.annual_kwh": [500.5],
+        "load.customers.clinic": [2],
+        "grid.price_per_kwh.weekend": ["+50%"],
+    }
+    rows = jaxgrid.sweep(scenario, vary, ofat=True, hold=jaxgrid.Design()).rows
+    assert rows["load.customers.tier_2"].tolist() == [100, 110, 50, 100, 100, 100]
+    assert rows["grid.price_per_kwh.weekend"].iloc[[0, -1]].tolist() == [0.1, 0.15]
+    assert rows.grid_import_kwh.tolist() == pytest.approx([31000, 34000, 16000, 32002, 33000, 31000])
+    assert rows.asc.iloc[-1] > rows.asc[0]
+    with pytest.raises(jaxgrid.InputError, match="tier_9 is no known kind"):
+        jaxgrid.sweep(scenario, {"load.customers.tier_9": [1]})
