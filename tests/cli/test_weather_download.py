@@ -129,6 +129,9 @@ BAD_REPLIES = {
     "less than announced": (lambda: [(200, "time", {"Content-Length": 99})], (), "broke off"),
     "a few hours short": (lambda: [typical().rsplit("\n", 4)[0]], (), "8,757 hours"),
     "another place": (lambda: [typical().replace("-10.000", "-12.000", 1)], (), "another place"),
+    "the west for the east": (lambda: [typical().replace("45.000", "-45.000", 1)], (), "longitude -45"),
+    "no longitude": (lambda: [nasa(2019).replace("Longitude 45.0", "")], (*NASA[:3], 2019), "which place"),
+    "one year elsewhere": (lambda: [nasa(2018), nasa(2019).replace("tude 45.0", "tude 47.0")], NASA, "another place"),
     "no sunshine yet": (lambda: [nasa(2018), nasa(2019, sun=False)], NASA, "no whole year for 2019"),
 }
 
@@ -140,6 +143,12 @@ def test_a_bad_reply_is_one_message_and_loses_nothing(server, tmp_path, name):
     done = ask(server, replies(), "--force", *flags)
     assert (done.status, done.err.count("Error: ")) == (2, 1) and message in done.err
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"w.csv": "mine"}
+
+
+def test_the_date_line_is_one_longitude_and_another_version_may_have_later_years(server):
+    assert ask(server, [typical().replace("45.000", "-179.900", 1)], "--longitude", 179.9).status == 0
+    ask(server, [(400, "", {})], "--years", 2024, "--url", f"{server.url}/v6", "--force")
+    assert server.asked[-1][1]["endyear"] == "2024"
 
 
 def test_silence_and_an_endless_reply_are_cut_off(server, monkeypatch):
@@ -163,6 +172,7 @@ def test_a_file_that_appears_meanwhile_is_kept(server, tmp_path):
         (["--longitude", "nan"], "from -180 to 180"),
         (["--years", "2020-2018"], "such as 2016-2020"),
         (["--years", 1999], "before 2005"),
+        (["--years", "2022-2024"], "after 2023"),
         (["--years", date.today().year], "no whole year"),
         (["--source", "nasa"], "nasa-power"),
         (["--timeout", 0], "above 0"),

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from jaxgrid.errors import InputError, suggest
 from jaxgrid.inputs.assemble import read_site
 from jaxgrid.inputs.download.transfer import Query, fetch, reason
+from jaxgrid.inputs.feeds import file_feed
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.site import Site
 
@@ -19,6 +20,7 @@ class Service(NamedTuple):
     name: str
     url: str
     first_year: int
+    last_year: int | None  # None where it goes on to the present
     credit: str
     mend: str
 
@@ -28,6 +30,7 @@ SERVICES = {
         "PVGIS",
         "https://re.jrc.ec.europa.eu/api/v5_3",
         2005,
+        2023,
         "PVGIS, © European Union",
         "Check the place and --years, or use --source nasa-power, which covers small islands and recent years.",
     ),
@@ -35,12 +38,15 @@ SERVICES = {
         "NASA POWER",
         "https://power.larc.nasa.gov/api/temporal/hourly",
         2001,
+        None,
         "the POWER project of NASA's Langley Research Center",
         "Check the place and --years, or use --source pvgis.",
     ),
 }
 _NASA_SERIES = "ALLSKY_SFC_SW_DWN,ALLSKY_SFC_SW_DIFF,T2M,WS10M,WS50M"
 _NASA_LAG = timedelta(days=183)  # its irradiance comes out some months late
+_VERSION = re.compile(r"/v\d[\d_]*(?=/|$)")  # in an address; another version has other years
+_NEAR_DEGREES = 0.5  # a reply may name the centre of a cell of its map
 
 
 class Order(NamedTuple):
@@ -70,19 +76,22 @@ def checked_order(
     if years is None and source == "nasa-power":  # it has no typical year
         years = str((date.today() - _NASA_LAG).year - 1)
     service = SERVICES[source]
+    if (version := _VERSION.search(url or "")) and version[0] not in service.url:
+        service = service._replace(last_year=None)
     span = range(0) if years is None else _years(years, service)
     return Order(service, latitude, longitude, span, (url or service.url).rstrip("/"), timeout_s)
 
 
 def _years(text: str, service: Service) -> range:
-    found, last = re.fullmatch(r"([0-9]{4})(?: ?[-–:] ?([0-9]{4}))?", text.strip()), date.today().year - 1
+    found = re.fullmatch(r"([0-9]{4})(?: ?[-–:] ?([0-9]{4}))?", text.strip())
+    last = service.last_year or date.today().year - 1
     if not found or int(found[1]) > int(found[2] or found[1]):
         raise InputError(f"--years {text}: give a year such as 2020, or the first and the last, such as 2016-2020.")
     span = range(int(found[1]), int(found[2] or found[1]) + 1)
     if span[0] < service.first_year or span[-1] > last:
         raise InputError(
             f"--years {text}: {service.name} has no whole year before {service.first_year} or after {last}. "
-            "Choose from those between."
+            f"Choose from those between{', or use --source nasa-power' if service.last_year else ''}."
         )
     return span
 
@@ -96,7 +105,7 @@ def download(order: Order, name: str, progress: Callable[[str], None]) -> tuple[
             raise InputError(f"{order.service.name} sent a message in place of the data{said}. {order.service.mend}")
         return body
 
-    if order.service is SERVICES["pvgis"]:
+    if order.service.name == SERVICES["pvgis"].name:
         progress(f"Asking PVGIS for {described(order.years)}...")
         data = get(*_pvgis_request(order))
     else:
@@ -140,6 +149,8 @@ def _joined(replies: list[bytes], years: range) -> bytes:
         return min(replies, key=len)  # of several, the one that is no table, for the reader to refuse
     if len({names for _, names, _ in tables}) > 1:
         raise InputError("NASA POWER sent other columns for some years than for the rest. Ask for fewer --years.")
+    if len({tuple(re.findall(rb"(?i)(?:latitude|longitude) +(\S+)", head)[:2]) for head, _, _ in tables}) > 1:
+        raise InputError("NASA POWER sent another place for some years than for the rest. Try again.")
     head = tables[0][0].replace(b"through 12/31/%d" % years[0], b"through 12/31/%d" % years[-1])
     return head + tables[0][1] + b"".join(rows.rstrip() + b"\n" for _, _, rows in tables)
 
@@ -156,7 +167,8 @@ def _checked(data: bytes, order: Order, name: str) -> Site:
     with tempfile.TemporaryDirectory() as folder:
         (draft := Path(folder, name)).write_bytes(data)
         try:
-            site = read_site(Settings.model_validate({"weather": {"file": str(draft)}}))
+            settings = Settings.model_validate({"weather": {"file": str(draft)}})
+            site, stated = read_site(settings), file_feed(settings.weather, "weather", None).format
         except InputError as error:
             raise refusal(re.split(r"\. (?=[A-Z])", str(error).replace(name, "its reply", 1))[0].rstrip(".")) from None
     source, hours = site.sources[0], sum(8760 + 24 * calendar.isleap(year) for year in order.years) or 8760
@@ -168,6 +180,11 @@ def _checked(data: bytes, order: Order, name: str) -> Site:
         raise refusal(f"its reply has {source['rows']:,} hours, and not {hours:,}")
     if lacking := [str(year) for year in order.years if str(year) not in source["years"]]:
         raise refusal(f"it has no whole year for {', '.join(lacking)}")
-    if site.latitude is None or abs(site.latitude - order.latitude) > 0.5:
-        raise refusal("its reply is for another place")
+    if stated.latitude is None or stated.longitude is None:
+        raise refusal("its reply does not say which place it is for")
+    east_degrees = (stated.longitude - order.longitude + 180) % 360 - 180
+    if max(abs(stated.latitude - order.latitude), abs(east_degrees)) > _NEAR_DEGREES:
+        raise refusal(
+            f"its reply is for another place: latitude {stated.latitude:g}, longitude {stated.longitude:g}"
+        )
     return site
