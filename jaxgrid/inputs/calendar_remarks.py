@@ -59,4 +59,4 @@ def _load_has_dates(site: Site) -> bool:
 def _has_weekends(settings: Settings) -> bool:
     prices = (settings.grid.price_per_kwh, settings.grid.sell_price_per_kwh) if settings.grid else ()
     schedules = [price for price in prices if isinstance(price, Schedule)]
-    return any(part.weekend is not None for schedule in schedules for part in (schedule, *schedule.seasons))
+    return any(each.weekend is not None or any(part.weekend is not None for part in each.seasons) for each in schedules)

@@ -31,12 +31,10 @@ def synthetic_load(load: Load, log: Log, calendar: Calendar = PLAIN_CALENDAR) ->
         )
         log.note(f"its customers, with the kWh that each uses in a year, are {listed}.")
     is_asked = bool(load.day_variation or load.hour_variation)
-    load_kw, steady_kw, count, steady = months[calendar.months, calendar.hours], np.zeros(HOURS_PER_YEAR), 0, []
-    for group, use in zip(groups, uses, strict=True):
-        if group.varies(is_asked=is_asked):
-            load_kw, count = load_kw + use, count + group.number
-        else:
-            steady_kw, steady = steady_kw + use, [*steady, group.name]
+    varying = [(group, use) for group, use in zip(groups, uses, strict=True) if group.varies(is_asked=is_asked)]
+    steady = {group.name: use for group, use in zip(groups, uses, strict=True) if not group.varies(is_asked=is_asked)}
+    load_kw = sum((use for _, use in varying), months[calendar.months, calendar.hours])
+    steady_kw, count = sum(steady.values()), sum(group.number for group, _ in varying)
     if steady:
         log.note(f"these customers draw the kW that they are given, with no variation: {', '.join(steady)}.")
     if is_asked and steady and not load_kw.any():

@@ -112,7 +112,7 @@ def _by_weekday(
     for choice in reversed(choices if feed.year else [wanted, *choices]):
         at, is_there = _look_up(times, choice)
         found, source = np.where(is_there, values[at], found), np.where(is_there, choice, source)
-    if days := np.count_nonzero(source != wanted) * line.step // DAY:
+    if days := int(np.count_nonzero(source != wanted)) * line.step // DAY:
         log.note(
             f"{counted(days, 'day')} of the site's calendar took its nearest day that falls on the same weekday, "
             "as its dates are other ones."

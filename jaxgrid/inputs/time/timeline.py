@@ -132,7 +132,7 @@ def _from_stamps(
             log.note(f"its stamps carry their own offsets, so {log.table}.timezone was not used.")
     # A title's "GMT+1" often names only the winter of a clock that changes.
     elif not (zone := own_zone or known.zone or stamps.zone) or zone.utcoffset(None) is None or is_from_title:
-        is_empty = np.isnan(list(record.values.values())).all(axis=0)[flip]
+        is_empty = np.logical_and.reduce([np.isnan(series[flip]) for series in record.values.values()])
         wall -= summer_lead(wall, is_empty, step, stamp == "end", zone or site_zone, zone is not None, log)
     if not stamp:
         is_cut_in_utc = stamps.offsets is not None and stamps.offsets[flip][0] == step

@@ -41,7 +41,7 @@ def grid_sentences(result: DesignResult) -> str:
         verb, given = ("may charge", serves) if strategy == LOOK_AHEAD else ("charges", serves & ~charges)
         acts = [f"{verb} from the grid {words}" for words in [when(charges, "less")] if words]
         acts += [f"serves the load {words}" for words in [when(given, "more")] if words]
-        if is_shaving:
+        if design.shave_to_kw is not None:
             acts.append(
                 f"holds the import to {_level(result, design.shave_to_kw, design.shave_follow_share)} while it can"
             )
