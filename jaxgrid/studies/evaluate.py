@@ -34,6 +34,7 @@ from jaxgrid.studies.designs import (
     warn_of_unrated_inverter,
 )
 from jaxgrid.studies.preparation import prepared
+from jaxgrid.studies.slopes import sloped_from_above
 from jaxgrid.vocabulary.components import KINDS, SIZES
 from jaxgrid.vocabulary.design import EXPANSION_PREFIX, STRATEGY_PREFIX, Design, design_of, flat_values
 from jaxgrid.vocabulary.metrics import Metrics
@@ -136,7 +137,7 @@ def evaluate(
     rows = Rows(design, {key: by_row(value) for key, value in numbers.items() if value.shape})
     metrics: Metrics
     if is_traced:
-        metrics = _marked(measure_rows(common, rows), design, list(map(by_row, numbers.values())))
+        metrics = _marked(sloped_from_above(measure_rows, common, rows), design, list(map(by_row, numbers.values())))
     else:
         metrics = map_batches(measure_rows, common, rows, years_of_work(system))
     return metrics if len(shape) == 1 else jax.tree.map(lambda leaf: leaf.reshape(shape)[()], metrics)

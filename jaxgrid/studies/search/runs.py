@@ -198,6 +198,7 @@ def _score(problem: Problem, scale: Array, team: int, positions: Array) -> Score
 
 def smooth_fitness(problem: Problem, scale: Array, position: Array) -> Array:
     """The fitness with ramps for its steps and without whole units. It only ever supplies a gradient."""
+    position += jnp.where(position == 0, 1e-4, 0)  # at a size of 0 the gradient would follow a tie
     system = problem.system.smoothed()
     metrics = measure(system, problem.space.relaxed_design(position))
     return metrics.objective + scale * system.objective.penalty * metrics.violation
