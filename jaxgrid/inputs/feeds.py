@@ -13,6 +13,7 @@ import numpy as np
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.readers.column_choice import OneSeries
 from jaxgrid.inputs.readers.columns import UNIT_KINDS
+from jaxgrid.inputs.readers.derived_weather import with_global
 from jaxgrid.inputs.readers.plausibility import screened
 from jaxgrid.inputs.readers.reader import read_record
 from jaxgrid.inputs.readers.units import parse_unit
@@ -34,6 +35,7 @@ TABLES = {
 _GRID_TABLES = {key: f"grid.{key}" for key in ("price_per_kwh", "sell_price_per_kwh", "outage_hours")}
 _MODEL_KEYS = {"wind_height_m", "irradiance_scale", "wind_scale", "peak_kw", "annual_kwh", "scale"}
 # A synthetic year is known by a hash of its keys. These count only where set, so that unfinished studies still match.
+_LATER_KEYS = ("header_row", "column_names")
 _LATER_LOAD_KEYS = ("cumulative", "customers", "weekend_days", "day_variation", "hour_variation", "seed")
 _CACHED_FILES = 8
 _cache: dict[Hashable, tuple[Timeline, Format, Log, dict[str, Any]]] = {}
@@ -59,17 +61,24 @@ def file_feed(
     site_zone: tzinfo | None,
     wind_at_m: float = USUAL_WIND_HEIGHT_M,
     table: str = "",
+    latitude: float | None = None,
 ) -> Feed:
     """`series` is "weather", or the one series that the file is to give. `table` has its keys, if not the usual."""
     file = source.file or ""
     data = read_bytes(_path(file))
     digest = hashlib.sha256(data).hexdigest()
-    key = (digest, series, reading_keys(source, "year"), str(site_zone), wind_at_m, table)
+    keys = reading_keys(source) if series == "outage_hours" else reading_keys(source, "year")  # a list fills its year
+    key = (digest, series, keys, str(site_zone), wind_at_m, table, latitude)
     if (found := _cache.get(key)) is None:
         log = Log(Path(file).name, table or (TABLES | _GRID_TABLES).get(series, series))
-        record = read_record(data, source, series, log, wind_at_m)
+        record = read_record(data, source, series, log, wind_at_m, site_zone)
         assumed = "load_kw" in record.source["assumed_units"]
-        line = screened(build_timeline(record, source, site_zone), assumed, record.log)
+        line = build_timeline(record, source, site_zone)
+        if "beam_w_m2" in line.values:
+            line = with_global(line, record.format, latitude, log)
+            for part in (record.source["columns"], record.source["units"]):
+                part["ghi_w_m2"] = " + ".join(dict.fromkeys([part["beam_w_m2"], part["dhi_w_m2"]]))
+        line = screened(line, assumed, log)
         about = {"role": series.removesuffix("_kw"), "file": file, "sha256": digest, **record.source}
         _cache[key] = found = (
             line,
@@ -102,7 +111,7 @@ def series_feed(name: str, series: Any, source: Source, site_zone: tzinfo | None
 
 def synthetic_feed(values: dict[str, np.ndarray], source: Source, log: Log) -> Feed:
     hours = np.arange(8760)
-    later = _LATER_LOAD_KEYS if isinstance(source, Load) else ()
+    later = _LATER_KEYS + (_LATER_LOAD_KEYS if isinstance(source, Load) else ())
     unset = [key for key in later if getattr(source, key) == Load.model_fields[key].default]
     digest = hashlib.sha256(reading_keys(source, *unset).encode()).hexdigest()
     about = {"role": log.table, "file": None, "sha256": digest, "format": "synthetic"}

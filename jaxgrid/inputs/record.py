@@ -12,12 +12,13 @@ HOUR, DAY = 3600, 86400
 YEAR = 365 * DAY
 USUAL_WIND_HEIGHT_M = 10.0
 
-# The Site's series, and diffuse irradiance, as messages call them.
+# The Site's series, and the parts of the irradiance, as messages call them.
 LABELS = {
     "load_kw": "load",
     "ghi_w_m2": "irradiance",
     "panel_w_m2": "in-plane irradiance",
     "dhi_w_m2": "diffuse irradiance",
+    "beam_w_m2": "direct irradiance",
     "temperature_c": "temperature",
     "wind_m_s": "wind speed",
     "pv_output": "PV output",
@@ -68,6 +69,8 @@ class Format:
     tilt_deg: float | None = None  # of in-plane irradiance
     capacity_kw: float | None = None
     output_is_ac: bool = False  # PV output that has passed an inverter
+    beam_is_normal: bool = False  # direct irradiance that is measured facing the sun
+    outage_value: int | None = None  # what it has while the grid is down
     columns: dict[str, tuple[int, ...]] = field(default_factory=dict)  # per series, the columns that sum to it
     units: dict[int, str] = field(default_factory=dict)  # by column
     missing: dict[int, float] = field(default_factory=dict)  # by column, the value that marks a gap

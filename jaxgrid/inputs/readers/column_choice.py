@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from jaxgrid.inputs.readers.columns import (
     best_columns,
     is_export,
-    is_surely_air,
+    is_never,
     is_tilted,
     is_unlike,
     named_column,
@@ -15,9 +15,10 @@ from jaxgrid.inputs.readers.columns import (
     stated_height_m,
     words,
 )
+from jaxgrid.inputs.readers.derived_weather import is_beam_normal, wind_components
 from jaxgrid.inputs.readers.file_units import file_unit
 from jaxgrid.inputs.readers.units import UNITS, unit_in
-from jaxgrid.inputs.record import LABELS, WEATHER_KEYS, Format
+from jaxgrid.inputs.record import LABELS, USUAL_WIND_HEIGHT_M, WEATHER_KEYS, Format
 from jaxgrid.inputs.schema.dispatch import LoadForecast
 from jaxgrid.inputs.schema.grid import OutageFile, PriceFile
 from jaxgrid.inputs.schema.sources import Load, Output, Weather
@@ -32,11 +33,12 @@ OneSeries = Load | LoadForecast | Output | PriceFile | OutageFile
 
 @dataclass
 class Pick:
-    """The columns that sum to one series, and the scenario's word on their unit."""
+    """The columns that sum to one series, or are the wind's components, and the scenario's word on their unit."""
 
     columns: tuple[int, ...]
     unit: str | None = None
     unit_key: str = "unit"
+    column_key: str | None = None  # where they were chosen by their headings, the key that would confirm them
 
 
 def weather_picks(
@@ -49,6 +51,9 @@ def weather_picks(
     for name, stem in WEATHER_KEYS.items():
         choice, key = getattr(weather, f"{stem}_column"), f"weather.{stem}_column"
         if choice == "none":
+            continue
+        if name == "wind_m_s" and (pair := _wind_pair(raw, known, candidates, weather, wind_at_m)):
+            picks[name] = Pick(pair, weather.wind_unit, "wind_unit")
             continue
         if choice is not None:
             found = [named_column(raw, choice, key)]
@@ -68,15 +73,14 @@ def weather_picks(
                 found, known.wind_heights_m = _at_nearest_height(raw, found, wind_at_m, name, key)
             elif name == "temperature_c":
                 found, _ = _at_nearest_height(raw, found, AIR_HEIGHT_M, name, key)
-                if len(found) == 1 and not is_surely_air(raw.heading(found[0])):
-                    raw.log.warn(
-                        f"column {raw.label(found[0])} was taken for the air's temperature. Set {key} to it to confirm "
-                        'that, or else to "none".'
-                    )
         if found:
             column = only_column(raw, found, LABELS[name], key)
-            picks[name] = Pick((column,), getattr(weather, f"{stem}_unit"), f"{stem}_unit")
-        elif not any(picked.endswith("_output") for picked in picks):
+            picks[name] = Pick((column,), getattr(weather, f"{stem}_unit"), f"{stem}_unit", None if choice else key)
+        elif any(picked.endswith("_output") for picked in picks):
+            continue
+        elif name == "ghi_w_m2" and (parts := _beam_and_diffuse(raw, known, candidates, weather)):
+            picks |= parts
+        else:
             raw.log.note(f"no column was recognised as {LABELS[name]} ({key}).")
     if not picks:
         names = ", ".join(raw.label(column) for column in candidates[:12])
@@ -91,6 +95,40 @@ def weather_picks(
         like_global = file_unit(raw, known, "ghi_w_m2", picks["ghi_w_m2"].columns[0]) or UNITS["irradiance"][0]
         picks["dhi_w_m2"] = Pick((diffuse[0],), weather.irradiance_unit or (unit or like_global).name)
     return picks
+
+
+def _wind_pair(raw: RawTable, known: Format, candidates: list[int], weather: Weather, at_m: float) -> tuple[int, ...]:
+    """The wind's two components, where the file has no speed or the scenario names one of them."""
+    pairs = wind_components(raw, candidates)
+    if weather.wind_column is not None:
+        named = named_column(raw, weather.wind_column, "weather.wind_column")
+        pairs = {pair: height_m for pair, height_m in pairs.items() if named in pair}
+    elif "wind_m_s" in known.columns or set(best_columns(raw, candidates, "wind_m_s")).difference(*pairs):
+        return ()
+    if not pairs:
+        return ()
+    at_height = {height_m or USUAL_WIND_HEIGHT_M: pair for pair, height_m in pairs.items()}
+    pair = at_height[nearest_height_m(at_height, at_m)]
+    known.wind_height_m, known.wind_heights_m = pairs[pair], tuple(sorted(at_height)) if len(pairs) > 1 else ()
+    raw.log.note(f"the wind speed is from its components {' and '.join(map(raw.label, pair))} (weather.wind_column).")
+    return pair
+
+
+def _beam_and_diffuse(raw: RawTable, known: Format, candidates: list[int], weather: Weather) -> dict[str, Pick]:
+    beams, diffuse = (best_columns(raw, candidates, name) for name in ("beam_w_m2", "dhi_w_m2"))
+    if not beams or len(diffuse) != 1:
+        return {}
+    beam = min(beams, key=lambda column: is_beam_normal(raw.heading(column), known) is not False)
+    if (is_normal := is_beam_normal(raw.heading(beam), known)) is None:
+        raw.log.warn(
+            f'column {raw.label(beam)} was read as the beam on the ground. Call it "BHI" in weather.column_names to '
+            'confirm that, or "DNI" if it was measured facing the sun.'
+        )
+    known.beam_is_normal = bool(is_normal)
+    return {
+        name: Pick((column,), weather.irradiance_unit, "irradiance_unit", "weather.column_names")
+        for name, column in (("beam_w_m2", beam), ("dhi_w_m2", diffuse[0]))
+    }
 
 
 def _at_nearest_height(
@@ -133,9 +171,25 @@ def single_pick(raw: RawTable, known: Format, candidates: list[int], source: One
 
 
 def _likeliest(raw: RawTable, candidates: list[int], name: str, key: str) -> int:
-    column = only_column(raw, best_columns(raw, candidates, name) or candidates, LABELS[name], key)
-    if is_unlike(raw.heading(column), name):
-        raw.log.warn(f"column {raw.label(column)} does not sound like the {LABELS[name]}, but there is no other.")
+    possible = [column for column in candidates if not is_never(raw.heading(column), name)]
+    if candidates and not possible:
+        raise raw.log.error(
+            f"column {raw.label(candidates[0])} is not the {LABELS[name]} by its heading, and there is no other. "
+            f"If it is, set {key}."
+        )
+    varying = [column for column in possible if name != "load_kw" or not _is_constant(raw, column)]
+    found = best_columns(raw, varying, name) or best_columns(raw, possible, name) or varying or possible
+    column = only_column(raw, found, LABELS[name], key)
+    if column not in varying:
+        raw.log.warn(
+            f"column {raw.label(column)} has the same value on every row, which a measured load never has. "
+            f"Set {key} to confirm or correct it."
+        )
+    elif is_unlike(raw.heading(column), name):
+        raw.log.warn(
+            f"column {raw.label(column)} does not sound like the {LABELS[name]}, but there is no other. "
+            f"Set {key} to confirm it."
+        )
     elif name == "load_kw" and (rivals := _other_powers(raw, candidates, column)):
         raw.log.warn(
             f"the load is from column {raw.label(column)} alone. If {', '.join(map(raw.label, rivals[:6]))} "
@@ -144,6 +198,10 @@ def _likeliest(raw: RawTable, candidates: list[int], name: str, key: str) -> int
     elif len(candidates) > 1:
         raw.log.note(f"the {LABELS[name]} is from column {raw.label(column)}, one of {len(candidates)} ({key}).")
     return column
+
+
+def _is_constant(raw: RawTable, column: int) -> bool:
+    return len(set(raw.sample[column]) - {""}) < 2 and len(set(raw.take([column])[1][column]) - {""}) < 2
 
 
 def _other_powers(raw: RawTable, candidates: list[int], column: int) -> list[int]:

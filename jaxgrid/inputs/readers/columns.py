@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from jaxgrid.errors import suggest
-from jaxgrid.inputs.readers.units import FOOT_M, unit_in, unit_in_brackets
+from jaxgrid.inputs.readers.currencies import names_money
+from jaxgrid.inputs.readers.units import FOOT_M, spaced, unit_in, unit_in_brackets
 from jaxgrid.inputs.record import quoted
 from jaxgrid.inputs.tables.lines import is_counter
 from jaxgrid.inputs.tables.raw_table import RawTable
@@ -22,7 +23,7 @@ class Names(NamedTuple):
     never: str
 
 
-_ABOUT = r"source|uncert|flag|quality|\bqc\b|status|\bmax|\bmin(imum)?$|^min|\bstd|\bsd\b"
+_ABOUT = r"source|uncert|flag|quality|\bqc\b|status|\bmax|(?<!\d )\bmin(imum)?$|^min|\bstd|\bsd\b"
 _TILTED = r"tilt|\bpoa\b|\bgti\b|in ?plane|plane of|inclin|globinc|^g i$"
 _NOT_GLOBAL = (
     r"clear|clr|diff|dhi|dni|direct|beam|normal|terrestr|\betrn?\b|toa\b|illum|infrared|^ir\b|long ?wave|\blw\b|\buv"
@@ -39,10 +40,10 @@ _NOT_AIR = (
     r"dew|wet|apparent|feel|chill|soil|module|cell|panel|\bsea\b|water|skin|batter|indoor|inside|internal|\broom\b"
     rf"|cabinet|enclosure|set ?point|^(?!.*({_AIR})).*({_EQUIPMENT})|{_ABOUT}"
 )
-# All that a heading may say besides, if a temperature is to be taken for the air's without a doubt.
-_PLAIN_TEMPERATURE = (
-    r"temp\w*|t|out\w*|ext\w*|aussen\w*|aire?|luft\w*|mean|avg|average|value|hourly|at|in|de[gl]?\w*|[cfk]|o[cf]"
-    r"|celsius|fahrenheit|kelvin|\d+(m|ft)?|m|ft"
+_PRICE = r"price|tarif|\brates?\b|cost|preis|prix|precio|preco|prezzo|prijs|pris\b"
+_IDENTIFIER = r"\b(id|number|no|nr|serial|account|mpan|mprn|nmi|ean|pod|cups|code)\b|nummer|numero"
+HEIGHT = re.compile(
+    r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?(?:m(?-i:[NSEW])?|met(?:er|re)s?|(ft|feet))(?![a-z/]|[ _]s\b)", re.IGNORECASE
 )
 NAMES = {
     "ghi_w_m2": Names(
@@ -52,6 +53,9 @@ NAMES = {
     ),
     "panel_w_m2": Names(_TILTED, "$^", _NOT_GLOBAL),
     "dhi_w_m2": Names(r"\bdhi\b|^gd h$|^df$", r"diff", rf"clear|clr|illum|fraction|instant|{_TILTED}|{_ABOUT}"),
+    "beam_w_m2": Names(
+        r"\b(dni?|bni|bhi)\b|^gb [nh]$", r"beam|dire[ck]t(?!ion)", rf"clear|clr|illum|instant|{_TILTED}|{_ABOUT}"
+    ),
     "temperature_c": Names(_AIR, r"temp(?![os]\b)|^t (deg )?[cfk]$", _NOT_AIR),
     "wind_m_s": Names(
         r"wind ?(speed|spd|vel|geschw)|wspd|^ws ?(\d|$|[a-z]+ )",
@@ -59,15 +63,15 @@ NAMES = {
         r"dir|gust|chill|power|output|\b[km]wh?\b|component|\b[uv]\b|deg|factor|" + _ABOUT,
     ),
     "load_kw": Names(
-        r"load|demand|consum|conso\b|usage|verbrauch|verbruik|\blast|carga|charge\b|import|bezug",
+        r"load|demand|consum|conso\b|usage|verbrauch|verbruik|\blast|carga|charge\b|import|bezug|delivered",
         r"power|energ|puissance|poten[cz]|leistung|electric|\bvalue|\bwert|\bvale?u?or",
         r"reacti|var(h)?\b|apparent|factor|generat|\bpv|solar|wind|cost|price|\$|volt|current|\btemp"
-        rf"|co2|{_EXPORT}|frequen|\bid\b|number|irradia|\bghi\b|\bw m2|{_ABOUT}",
+        rf"|co2|{_EXPORT}|received|frequen|{_IDENTIFIER}|irradia|\bghi\b|\bw m2|{_ABOUT}",
     ),
     "pv_output": Names(r"\bp?pv|solar|photov", r"output|capacity factor|\bcf\b|power|electric", r"wind|load|radia"),
     "wind_output": Names(r"wind|turbine", r"output|capacity factor|\bcf\b|power|electric", r"\bp?pv|load|speed|m s\b"),
-    "price_per_kwh": Names(r"import|buy|purchas", r"price|tariff|rate|cost|preis|prix|precio", r"export|sell|feed"),
-    "sell_price_per_kwh": Names(r"export|sell|feed", r"price|tariff|rate|preis|prix|precio", r"import|buy|purchas"),
+    "price_per_kwh": Names(r"import|buy|purchas", _PRICE, r"export|sell|feed"),
+    "sell_price_per_kwh": Names(r"export|sell|feed", _PRICE, r"import|buy|purchas"),
     "outage_hours": Names(r"outage|blackout|down|availab", r"grid|mains|status", r"price|\bkwh?\b"),
 }
 UNIT_KINDS = {
@@ -75,6 +79,7 @@ UNIT_KINDS = {
     "ghi_w_m2": "irradiance",
     "panel_w_m2": "irradiance",
     "dhi_w_m2": "irradiance",
+    "beam_w_m2": "irradiance",
     "temperature_c": "temperature",
     "wind_m_s": "wind",
     "pv_output": "output",
@@ -97,7 +102,22 @@ def is_tilted(heading: str) -> bool:
 def is_unlike(heading: str, series: str) -> bool:
     if series == "load_kw" and "tarif" in heading.casefold() and not unit_in_brackets(heading, "load"):
         return True  # a price, where `Night tariff (kWh)` is a part of the load
-    return re.search(NAMES[series].never, words(heading)) is not None
+    return is_never(heading, series) or re.search(NAMES[series].never, words(heading)) is not None
+
+
+def is_never(heading: str, series: str) -> bool:
+    """An energy is no price, and a number that names something is no load."""
+    if UNIT_KINDS[series] == "price":
+        return bool(unit_in(heading, "load")) and not is_priced(heading)
+    return series == "load_kw" and bool(re.search(_IDENTIFIER, words(spaced(heading)))) and not unit_in(heading, "load")
+
+
+def is_priced(heading: str) -> bool:
+    """Whether it speaks of money. `Night tariff (kWh)` and `Day rate (kWh)` are the energy of a tariff's band."""
+    text = spaced(heading)
+    if names_money(text) or re.search(r"(/|\bper) ?[km]wh", text, re.IGNORECASE):
+        return True
+    return bool(re.search(_PRICE, words(text))) and not (unit_in(text, "load") and re.search("(?i)tarif|rate", text))
 
 
 def is_export(heading: str) -> bool:
@@ -105,14 +125,8 @@ def is_export(heading: str) -> bool:
     return re.search(rf"{_EXPORT}|received|returned|\bsold\b", words(heading)) is not None
 
 
-def is_surely_air(heading: str) -> bool:
-    plain = all(re.fullmatch(_PLAIN_TEMPERATURE, word) for word in words(heading).split())
-    return plain or re.search(_AIR, words(heading)) is not None
-
-
 def stated_height_m(heading: str) -> float | None:
-    pattern = r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?(?:m(?-i:[NSEW])?|met(?:er|re)s?|(ft|feet))(?![a-z/]|[ _]s\b)"
-    match = re.search(pattern, heading, re.IGNORECASE)
+    match = HEIGHT.search(heading)
     return (round(float(match[1]) * (FOOT_M if match[2] else 1), 2) or None) if match else None
 
 
@@ -161,6 +175,8 @@ def best_columns(raw: RawTable, candidates: Sequence[int], series: str) -> list[
         if is_unlike(heading, series):
             return 0
         named = 4 if re.search(names.sure, words(heading)) else 1 if re.search(names.likely, words(heading)) else 0
+        if UNIT_KINDS[series] == "price":  # "Import" says which price it is, but not that it is one
+            named = max(named, 2) if is_priced(heading) else min(named, 1)
         # A unit alone is enough only where nothing else is measured in it.
         unit_counts = named or series in ("load_kw", "ghi_w_m2")
         return named + (2 if unit_counts and unit_in(heading, UNIT_KINDS[series]) else 0)

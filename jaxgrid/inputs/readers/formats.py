@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import UTC, timedelta, timezone, tzinfo
+from functools import partial
 from itertools import combinations
 
 from jaxgrid.inputs.readers.titles import NUMBER, after, stated_facts
@@ -11,9 +12,10 @@ from jaxgrid.inputs.tables.containers import TMY2_HEADER
 from jaxgrid.inputs.tables.headers import is_srw, squeezed
 from jaxgrid.inputs.tables.nem12 import NEM12
 from jaxgrid.inputs.tables.raw_table import RawTable
-from jaxgrid.inputs.time.zones import parse_zone, solar_zone
+from jaxgrid.inputs.time.zones import parse_zone, solar_zone, standard_offset
 
 _EPW_HEADINGS = {0: "year", 1: "month", 2: "day", 3: "hour", 6: "dry bulb", 13: "GHI", 15: "DHI", 21: "wind speed"}
+_WESTERN_METERS = r"80(0[1-9]|1\d|2[01])|WAAA"  # how their national identifiers begin
 # By series: names that SAM takes for its column, and the unit that it then assumes.
 _SAM_COLUMNS = {
     "ghi_w_m2": (("ghi", "gh", "global", "globalhorizontal", "globalhorizontalirradiance"), "W/m2"),
@@ -22,10 +24,11 @@ _SAM_COLUMNS = {
 }
 
 
-def recognise(raw: RawTable) -> Format:
+def recognise(raw: RawTable, site_zone: tzinfo | None = None) -> Format:
     text = "\n".join(" ".join(filter(None, row)) for row in raw.preamble)
     # SAM's layouts come before the publishers, whose names they may give as their source.
-    for describe in (_nem12, _epw, _tmy2, _tmy3, _sam, _srw, _pvwatts, _pvgis, _nasa_power, _open_meteo, _ninja):
+    nem12 = partial(_nem12, site_zone=site_zone)
+    for describe in (nem12, _epw, _tmy2, _tmy3, _sam, _srw, _pvwatts, _pvgis, _nasa_power, _open_meteo, _ninja, _era5):
         if found := describe(raw, text):
             break
     else:
@@ -52,10 +55,14 @@ def _positions(row: list[str]) -> dict[str, int]:
     return {squeezed(cell): index for index, cell in enumerate(row)}
 
 
-def _nem12(raw: RawTable, text: str) -> Format | None:
+def _nem12(raw: RawTable, text: str, site_zone: tzinfo | None) -> Format | None:
     if raw.file_rows is None or raw.preamble[0][0] != NEM12:
         return None
-    found = Format(NEM12, _fixed(10), stamp="start")  # the market's time, all year and in every state
+    # The eastern market keeps UTC+10 all year and in all its states. Western Australia is no part of it.
+    is_western = any(re.match(_WESTERN_METERS, meter) for meter in raw.preamble[0][1:]) or (
+        site_zone is not None and standard_offset(site_zone, 2025) == 8 * HOUR
+    )
+    found = Format(NEM12, _fixed(8 if is_western else 10), stamp="start")
     taken = tuple(column for column, name in enumerate(raw.header) if re.search(r"\bE\w \(import", name))
     if taken and len(raw.preamble[0]) == 2:  # of several sites, the user must choose
         found.columns["load_kw"] = taken
@@ -191,6 +198,26 @@ def _ninja(raw: RawTable, text: str) -> Format | None:
         wind = re.search(r"ninja Wind|\bturbine", text, re.IGNORECASE)
         found.columns["output"] = found.columns["wind_output" if wind else "pv_output"] = (at["electricity"],)
         found.output_is_ac = not wind
+    return found
+
+
+def _era5(raw: RawTable, text: str) -> Format | None:
+    """Its short names are often kept when the values are converted, so these must show their own units too."""
+    at = {name: column for column, name in enumerate(raw.header) if column < len(raw.sample)}
+
+    def highest(name: str) -> float:
+        cells = list(raw.sample[at[name]]) if name in at else []
+        return max((float(cell) for cell in cells if re.fullmatch(r"-?\d+(\.\d*)?(e[-+]?\d+)?", cell)), default=0)
+
+    units = {name: unit for name, unit, least in (("ssrd", "J/m2", 1e5), ("t2m", "K", 150)) if highest(name) > least}
+    winds = {name: "m/s" for name in at if re.fullmatch(r"[uv]10+", name)}
+    if not (("valid_time" in at and (units or winds)) or ("time" in at and "ssrd" in units)):
+        return None
+    found = Format("ERA5", UTC, stamp="end", units={at[name]: unit for name, unit in (units | winds).items()})
+    found.columns["time"] = (at["valid_time" if "valid_time" in at else "time"],)
+    found.latitude, found.longitude = (
+        _cell(raw.top(at[name], 1), 0) if name in at else None for name in ("latitude", "longitude")
+    )
     return found
 
 

@@ -66,10 +66,12 @@ def _check_sunshine(name: str, days: np.ndarray, latitude: float | None, log: Lo
             )
     # Where light begins and ends does not depend on the clouds, and the middle of the two keeps its time all year.
     light = np.minimum(days, 0.1 * days.max())
-    seasons = [light * np.isin(MONTH_OF_DAY, months)[:, None] for months in ((0, 1, 11), (5, 6, 7))]
-    if name == "ghi_w_m2" and min(season.sum() for season in seasons) > 0.05 * light.sum():
-        january_h, july_h = map(peak_hour, seasons)
-        if (apart_h := abs((july_h - january_h + 12) % 24 - 12)) > 0.7:
+    seasons = [light * np.isin(MONTH_OF_DAY, months)[:, None] for months in ((0, 1, 11), (5, 6, 7), (4,))]
+    if name == "ghi_w_m2" and min(season.sum() for season in seasons[:2]) > 0.05 * light.sum():
+        january_h, *others_h = map(peak_hour, seasons)
+        apart_h, may_apart_h = (abs((hour - january_h + 12) % 24 - 12) for hour in others_h)
+        # Every clock that changes is the same in May as in July. The months of a typical year may differ at random.
+        if apart_h > 0.7 and may_apart_h > 0.5:
             log.warn(
                 f"its noon in July is {apart_h:.1f} h from its noon in January, as on a clock with summer time. Set "
                 'weather.timezone to the zone by its name, such as "Europe/Paris".'

@@ -73,11 +73,18 @@ def _check_load(load_kw: np.ndarray, line: Timeline, unit_assumed: bool, log: Lo
 
 
 def _check_dead(name: str, values: np.ndarray, line: Timeline, log: Log) -> None:
-    running = np.flatnonzero(values != 0)
-    if running.size and (idle := np.diff(running, prepend=-1, append=values.size) - 1).max() * line.step > 7 * DAY:
+    running, day = np.flatnonzero(values != 0), DAY // line.step
+    if not running.size:
+        return
+    firsts, idle = np.r_[0, running + 1], np.diff(running, prepend=-1, append=values.size) - 1
+    for run in np.flatnonzero(idle > 7 * day) if name in ("ghi_w_m2", "panel_w_m2", "pv_output") else ():
+        around = values[max(firsts[run] - 2 * day, 0) : firsts[run] + idle[run] + 2 * day]
+        if np.nanmax(around) < 0.03 * np.nanmax(values):  # the polar night, into which the days fade
+            idle[run] = 0
+    if idle.max() > 7 * day:
         log.warn(
-            f"the {LABELS[name]} is zero for {idle.max() * line.step / DAY:.0f} days from row "
-            f"{line.rows[np.r_[0, running + 1][idle.argmax()]]}. If the meter was out, the year's total is too low."
+            f"the {LABELS[name]} is zero for {idle.max() / day:.0f} days from row {line.rows[firsts[idle.argmax()]]}. "
+            "If the meter was out, the year's total is too low."
         )
 
 

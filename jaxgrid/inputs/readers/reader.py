@@ -1,24 +1,31 @@
 """Reads one file into a Record: the right columns, as numbers in jaxgrid's units."""
 
 import re
+from datetime import tzinfo
 from typing import Any
 
 import numpy as np
 
 from jaxgrid.inputs.readers.column_choice import OneSeries, Pick, single_pick, weather_picks
-from jaxgrid.inputs.readers.columns import UNIT_KINDS, day_columns, value_columns, words
-from jaxgrid.inputs.readers.file_units import settled_unit
+from jaxgrid.inputs.readers.columns import UNIT_KINDS, day_columns, is_unlike, value_columns, words
+from jaxgrid.inputs.readers.file_units import file_unit, settled_unit
 from jaxgrid.inputs.readers.formats import recognise
 from jaxgrid.inputs.readers.long_tables import widened
+from jaxgrid.inputs.readers.outage_events import is_event_list, read_events
+from jaxgrid.inputs.readers.outage_marks import outage_value
 from jaxgrid.inputs.readers.sums import check_total, terms
 from jaxgrid.inputs.readers.units import KWH, UNITS, Unit, is_per_installed
-from jaxgrid.inputs.record import DAY, USUAL_WIND_HEIGHT_M, Format, Log, Record, Stamps, counted, quoted
+from jaxgrid.inputs.readers.wording import doubts
+from jaxgrid.inputs.record import DAY, LABELS, USUAL_WIND_HEIGHT_M, Format, Log, Record, Stamps, counted, quoted
+from jaxgrid.inputs.schema.grid import OutageFile
 from jaxgrid.inputs.schema.sources import Output, Weather
+from jaxgrid.inputs.tables.blocks import unstacked
 from jaxgrid.inputs.tables.containers import open_table
-from jaxgrid.inputs.tables.raw_table import RawTable
+from jaxgrid.inputs.tables.raw_table import Layout, RawTable
 from jaxgrid.inputs.time.counters import counts_up
 from jaxgrid.inputs.time.dates import parse_stamps
-from jaxgrid.inputs.time.stamps import read_stamps, time_columns
+from jaxgrid.inputs.time.heading_zones import settle_zone
+from jaxgrid.inputs.time.stamps import read_stamps, time_columns, time_heading
 from jaxgrid.inputs.time.timeline import rows_per_hour
 
 _GAP_MARKS = (-999, -999.9, -9900, -9999, -9999.9, -99999)
@@ -26,32 +33,50 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 
 
 def read_record(
-    data: bytes, source: Weather | OneSeries, series: str, log: Log, wind_at_m: float = USUAL_WIND_HEIGHT_M
+    data: bytes,
+    source: Weather | OneSeries,
+    series: str,
+    log: Log,
+    wind_at_m: float = USUAL_WIND_HEIGHT_M,
+    site_zone: tzinfo | None = None,
 ) -> Record:
     """`series` is "weather", or the one series that the file is to give."""
-    raw = open_table(data, log, source.sheet, source.decimal)
+    layout = Layout(source.header_row, source.column_names, isinstance(source, OutageFile))
+    raw = open_table(data, log, source.sheet, source.decimal, layout=layout)
     _refuse_monthly_means(raw)
-    known = recognise(raw)
-    times = time_columns(raw, source, known)
+    known = recognise(raw, site_zone)
+    if isinstance(source, OutageFile) and is_event_list(raw):
+        return read_events(raw, known, source, site_zone)
+    around = [*map(" ".join, raw.preamble[:-1]), *raw.lines[raw.end : raw.end + 20]]
     if known.name == "table" and (footer := sum(bool(line.strip(" \t,;")) for line in raw.lines[raw.end :])):
         log.note(f"{counted(footer, 'row')} after row {raw.end} did not look like data and were left out.")
+    if known.name == "table":
+        raw = unstacked(raw) or raw
+    times = time_columns(raw, source, known)
     if known.name == "table" and (wide := widened(raw, times)):
         moved = source.model_copy(update={"time_column": source.time_column and 1})  # the times come first now
         raw, times = wide, time_columns(wide, moved, known)
-    if not times and not raw.preamble:
+    if not times and not raw.preamble and not raw.header and source.header_row is None:
         _promote_numeric_header(raw)
     candidates = value_columns(raw, list(times.values()))
+    is_worded = known.name == "table"
     if isinstance(source, Weather):
         picks = weather_picks(raw, known, candidates, source, wind_at_m)
         rows, cells, stamps = _read_rows(raw, times, picks, source)
     elif "date" in times and source.column is None and (day := day_columns(raw, candidates)):
         picks = {series: Pick((day[0],), getattr(source, "unit", None))}
         rows, cells, stamps = _read_days(raw, times["date"], day, source)
+        is_worded = False
     else:
-        picks = {series: Pick(single_pick(raw, known, candidates, source, series), getattr(source, "unit", None))}
+        columns, unit = single_pick(raw, known, candidates, source, series), getattr(source, "unit", None)
+        # Where there is no choice of column, a word that is not understood can only be about the unit.
+        is_settled = source.column is not None or (unit and len(candidates) == 1)
+        picks = {series: Pick(columns, unit, column_key=None if is_settled else f"{log.table}.column")}
         rows, cells, stamps = _read_rows(raw, times, picks, source)
-    if known.name == "table" and stamps and stamps.zone:  # a heading speaks of the stamps, and a title of the place
-        known.zone = None
+    if stamps and stamps.offsets is None:
+        settle_zone(raw, time_heading(raw, times), stamps, known, source.timezone, site_zone)
+    if isinstance(source, OutageFile):
+        known.outage_value = outage_value(raw.heading(picks[series].columns[0]), around)
     if "pv_output" in picks:
         chosen = picks["pv_output"].columns
         is_own = chosen == known.columns.get("output") and known.output_is_ac
@@ -60,16 +85,35 @@ def read_record(
     about: dict[str, Any] = {"format": known.name, "columns": {}, "units": {}, "assumed_units": []}
     record = Record(log, {}, rows, stamps, known, about)
     for name, pick in picks.items():
-        _add_series(record, name, pick, raw, cells, source)
+        _add_series(record, name, pick, raw, cells, source, is_worded)
+        if is_worded and pick.column_key and name != "outage_hours":
+            _check_name(raw, known, name, pick.columns[0], pick.column_key, len(candidates) == 1)
     return record
 
 
+def _check_name(raw: RawTable, known: Format, name: str, column: int, key: str, is_alone: bool) -> None:
+    heading, unit = raw.heading(column), file_unit(raw, known, name, column)
+    is_warned_of = is_unlike(heading, name) or (name == "load_kw" and is_alone and not unit)
+    if not is_warned_of and (unknown := doubts(heading, name, unit).of_name):
+        what = "air's temperature" if name == "temperature_c" else LABELS[name]
+        raw.log.warn(
+            f"column {raw.label(column)} was taken for the {what}, but {quoted(' '.join(unknown))} in its "
+            f"heading is not understood. Set {key} to confirm or correct that."
+        )
+
+
 def _add_series(
-    record: Record, name: str, pick: Pick, raw: RawTable, cells: dict[int, list[str]], source: Weather | OneSeries
+    record: Record,
+    name: str,
+    pick: Pick,
+    raw: RawTable,
+    cells: dict[int, list[str]],
+    source: Weather | OneSeries,
+    is_worded: bool,
 ) -> None:
     known, log, key = record.format, record.log, f"{record.log.table}.{pick.unit_key}"
     numbers = [_numbers(raw, known, column, cells[column], record.rows) for column in pick.columns]
-    stated = [settled_unit(raw, known, name, column, pick.unit, key) for column in pick.columns]
+    stated = [settled_unit(raw, known, name, column, pick.unit, key, is_worded) for column in pick.columns]
     cumulative = getattr(source, "cumulative", None)
     if name == "load_kw" and not any(stated) and _is_register(numbers[0], record.stamps, cumulative):
         log.warn(f"it is a counter that states no unit, so kWh was assumed ({key}).", True)
@@ -87,7 +131,7 @@ def _add_series(
         parts /= _capacity_kw(source, known, units[0], log)
     if len(parts) > 1 and name == "load_kw":
         record.parts[name] = parts = terms(parts, [raw.label(column) for column in pick.columns], log)
-    record.values[name] = parts.sum(axis=0)
+    record.values[name] = np.hypot(*parts) if name == "wind_m_s" and len(parts) == 2 else parts.sum(axis=0)
     record.energies |= {name} if units[0].energy else set()
     record.source["columns"][name] = " + ".join(raw.heading(column) or str(column + 1) for column in pick.columns)
     record.source["units"][name] = " + ".join(dict.fromkeys(unit.name for unit in units))

@@ -86,6 +86,8 @@ class Source(Table):
 
     file: str | None = None
     sheet: Choice | None = None
+    header_row: Annotated[int, Field(strict=True, ge=0, le=500)] | None = None
+    column_names: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
     decimal: Literal[".", ","] | None = None
     time_column: Choice | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None

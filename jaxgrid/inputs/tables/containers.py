@@ -9,7 +9,7 @@ from jaxgrid.inputs.tables.archives import ZIP, unpacked
 from jaxgrid.inputs.tables.lines import check_rows, split_lines
 from jaxgrid.inputs.tables.nem12 import nem12_table
 from jaxgrid.inputs.tables.parquet import PARQUET, parquet_table
-from jaxgrid.inputs.tables.raw_table import RawTable, find_table
+from jaxgrid.inputs.tables.raw_table import UNSTATED, Layout, RawTable, find_table
 from jaxgrid.inputs.tables.text import decode
 from jaxgrid.inputs.tables.workbook import OLD_EXCEL, cell_text, workbook_lines
 
@@ -26,16 +26,39 @@ _TMY2_FIELDS = {
 }
 
 
+_TRUTH = re.compile(
+    r'(?:^|(?<=[,;\t|])) ?"?(?:(true|yes|wahr|vrai|verdadero)|false|no|falsch|faux|falso)"? ?(?=[,;\t|]|$)',
+    re.IGNORECASE,
+)
+
+
 def open_table(
-    data: bytes, log: Log, sheet: str | int | None = None, decimal: str | None = None, delimited: bool = False
+    data: bytes,
+    log: Log,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    delimited: bool = False,
+    layout: Layout = UNSTATED,
 ) -> RawTable:
     """`delimited` says that there are several columns, so that 3,50 is two numbers."""
     data = unpacked(data, log)
-    if data.startswith((ZIP, OLD_EXCEL)):
-        lines = workbook_lines(data, sheet, log)
-        return nem12_table(lines, log, decimal) or find_table(lines, log, decimal, typed=True)
-    if sheet is not None:
+    is_workbook = data.startswith((ZIP, OLD_EXCEL))
+    if sheet is not None and not is_workbook:
         raise log.error(f"it is not a workbook, so it has no sheets. Remove {log.table}.sheet.")
+    found = workbook_lines(data, sheet, log) if is_workbook else _lines_or_table(data, log)
+    if isinstance(found, list):
+        found = nem12_table(found, log, decimal) or found
+    if isinstance(found, list):
+        if layout.is_of_outages:
+            found = [_TRUTH.sub(lambda truth: "1" if truth[1] else "0", line) for line in found]
+        return find_table(found, log, decimal, is_workbook, delimited, layout)
+    if layout.header_row is not None:
+        raise log.error(f"its format has no row of headings to choose. Remove {log.table}.header_row.")
+    found.header = layout.renamed(found.header, len(found.header), log)
+    return found
+
+
+def _lines_or_table(data: bytes, log: Log) -> list[str] | RawTable:
     if data.startswith(PARQUET):
         return parquet_table(data, log)
     text = decode(data, log.name)
@@ -44,9 +67,7 @@ def open_table(
     if re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
         raise log.error("it is a web page or XML, not a table. Download the data again as CSV.")
     lines = split_lines(text, log)
-    if len(lines[0]) < 100 and TMY2_HEADER.fullmatch(lines[0]):
-        return _tmy2_table(lines, log)
-    return nem12_table(lines, log, decimal) or find_table(lines, log, decimal, delimited=delimited)
+    return _tmy2_table(lines, log) if len(lines[0]) < 100 and TMY2_HEADER.fullmatch(lines[0]) else lines
 
 
 def _tmy2_table(lines: list[str], log: Log) -> RawTable:
@@ -79,10 +100,10 @@ def _json_table(text: str, log: Log) -> RawTable:
     return RawTable(log, lines, "\t", list(columns), [*preamble, list(columns)], 0, len(lines), typed=True)
 
 
-Layout = tuple[list[list[str]], dict[str, list[Any]]]
+Parts = tuple[list[list[str]], dict[str, list[Any]]]
 
 
-def _pvgis_json(document: dict[str, Any]) -> Layout:
+def _pvgis_json(document: dict[str, Any]) -> Parts:
     inputs, outputs = document["inputs"], document["outputs"]
     records = outputs.get("tmy_hourly") or outputs["hourly"]
     if len(records) * len(records[0]) > 10 * sum(map(len, records)):  # a small file would become a vast table
@@ -99,7 +120,7 @@ def _pvgis_json(document: dict[str, Any]) -> Layout:
     return preamble, {name: [record.get(name) for record in records] for name in records[0]}
 
 
-def _open_meteo_json(document: dict[str, Any]) -> Layout:
+def _open_meteo_json(document: dict[str, Any]) -> Parts:
     part = "hourly" if "hourly" in document else "minutely_15"
     names = ["latitude", "longitude", "utc_offset_seconds", "timezone"]
     units = document[f"{part}_units"]
@@ -107,7 +128,7 @@ def _open_meteo_json(document: dict[str, Any]) -> Layout:
     return [names, [str(document[name]) for name in names]], columns
 
 
-def _power_json(document: dict[str, Any]) -> Layout:
+def _power_json(document: dict[str, Any]) -> Parts:
     longitude, latitude = document["geometry"]["coordinates"][:2]
     series = document["properties"]["parameter"]
     stamps = list(next(iter(series.values())))

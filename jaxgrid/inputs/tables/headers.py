@@ -4,12 +4,16 @@ import re
 from itertools import zip_longest
 from typing import NamedTuple
 
+from jaxgrid.inputs.readers.currencies import names_money, without_money
 from jaxgrid.inputs.readers.units import is_unit
+from jaxgrid.inputs.record import Log
 from jaxgrid.inputs.tables.cells import is_missing, is_number
 
 _SRW_FIELDS = {"temperature", "pressure", "speed", "direction"}
 _SAM_PLACE = ({"latitude", "lat"}, {"longitude", "lon", "long", "lng"}, {"timezone", "tz"})
 _HEIGHT = r"(\d+(?:[.,]\d+)?) ?(m|ft)?"
+_TIME = r"(date|time|stamp|datum|zeit|fecha|hora|heure|start|end|period|interval|hour|local|utc|[ _/&])+(\(.*\))?"
+_SAMPLING = r"avg|smp|tot|max|min|std|wvc|tm[xn]|"  # how a data logger made each value
 
 
 class Header(NamedTuple):
@@ -50,6 +54,28 @@ def sam_header(head: list[list[str]]) -> Header | None:
     return Header(rows[2], places[2] + 1)
 
 
+def stated_header(head: list[list[str]], row: int, start: int, log: Log) -> Header:
+    """From the row that the scenario names, with any rows of units between it and the data at `start`."""
+    if not row:
+        return Header([], start)
+    names = head[row - 1]
+    if not any(names):
+        raise log.error(f"it is empty, so it is not the header. Correct {log.table}.header_row.", row)
+    below = [cells for cells in head[row:start] if any(cells) and cells != ["#"]]
+    if len(below) > 3:
+        raise log.error(f"the data start only on row {start + 1}. Correct {log.table}.header_row.", row)
+    for cells in below:
+        if is_heights(cells):
+            names = _at_heights(names, ["", *cells[1:]], _height_unit(cells))
+        elif any(cells[1:]) or len(names) == 1:
+            names = _joined(names, cells)
+    return Header(names, start)
+
+
+def _height_unit(heights: list[str]) -> str:
+    return "ft" if re.search(r"\bft\b|feet", heights[0]) else "m"
+
+
 def is_heights(row: list[str]) -> bool:
     """Whether the row gives the height of each column's sensor."""
     named = re.search(r"height|h[oö]e?he|hauteur|altura|^z\b", row[0], re.IGNORECASE) if row else None
@@ -63,12 +89,12 @@ def guessed_header(above: list[list[str]]) -> list[str]:
     place = len(above) - (2 if above and any(map(is_unit, above[-1])) else 1)
     if place > 0 and is_heights(heights := above[place]):
         names = guessed_header(above[:place] + above[place + 1 :])
-        return _at_heights(names, ["", *heights[1:]], "ft" if re.search(r"\bft\b|feet", heights[0]) else "m")
-    for depth in (1, 2):  # data loggers put one more row under the units
-        if len(above) > depth and _are_units(above[-depth], above[-depth - 1]):
-            return _joined(above[-depth - 1], above[-depth])
-        if above and any(map(is_unit, above[-1])):
-            break
+        return _at_heights(names, ["", *heights[1:]], _height_unit(heights))
+    if len(above) > 1 and _are_units(above[-1], above[-2]):
+        return _joined(above[-2], above[-1])
+    is_logged = len(above) > 2 and all(re.fullmatch(_SAMPLING, cell, re.IGNORECASE) for cell in above[-1])
+    if is_logged and _are_units(above[-2], above[-3]):
+        return _joined(above[-3], above[-2])
     return above[-1] if above else []
 
 
@@ -84,11 +110,25 @@ def _at_heights(names: list[str], heights: list[str], unit: str = "m") -> list[s
     ]
 
 
+def _names_time(row: list[str]) -> bool:
+    return any(re.fullmatch(_TIME, cell, re.IGNORECASE) and cell.casefold() not in ("utc", "local") for cell in row)
+
+
+def _is_money(cell: str) -> bool:
+    return names_money(cell) and not without_money(cell).strip(" ()[].")
+
+
 def _are_units(units: list[str], names: list[str]) -> bool:
     """Not so for a row of facts, which may name units too, but has numbers among them."""
     if len(names) < len(units) or any(len(cell) > 20 or (is_number(cell) and cell != "1") for cell in units):
         return False
     if any(map(is_unit, names)):
-        return all(map(is_missing, units))
-    named = [name for name, unit in zip(names, units, strict=False) if is_unit(unit)]
+        return all(is_missing(unit) or _is_money(unit) for unit in units)
+    # The row that names the times is the header, whatever stands over or under it.
+    if _names_time(units) != _names_time(names) and len(units) > 1:
+        if _names_time(units):
+            return False
+        if all(names[1 : len(units)]) and not any(re.search(r"^\d", name) for name in names):
+            return True
+    named = [name for name, unit in zip(names, units, strict=False) if is_unit(unit) or _is_money(unit)]
     return all(named) if named else "-" in units or all(not unit or unit[0] in "([" for unit in units)

@@ -6,15 +6,36 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
 from jaxgrid.inputs.readers.units import is_unit
 from jaxgrid.inputs.record import Log, counted, quoted
 from jaxgrid.inputs.tables.cells import bare, decimal_mark, is_missing, is_number, parse_numbers
-from jaxgrid.inputs.tables.headers import guessed_header, is_heights, sam_header
+from jaxgrid.inputs.tables.headers import guessed_header, is_heights, sam_header, stated_header
 from jaxgrid.inputs.tables.lines import MAX_TITLE_ROWS, cells_of, find_delimiter, is_blank, is_comment, splitter, spread
 from jaxgrid.inputs.time.dates import is_clock, is_date
+
+
+class Layout(NamedTuple):
+    """What the scenario says of a table."""
+
+    header_row: int | None = None  # counted from 1, and 0 where there is none
+    column_names: tuple[str, ...] | None = None
+    is_of_outages: bool = False  # which may be given as True and False, or by their dates alone
+
+    def renamed(self, header: list[str], width: int, log: Log) -> list[str]:
+        names = self.column_names or ()
+        if len(names) > max(width, len(header)):
+            raise log.error(
+                f"it has {counted(width, 'column')}, and {log.table}.column_names has {len(names)} names. Give one "
+                "for each column, from the left."
+            )
+        return [name or own for name, own in zip_longest(names, header, fillvalue="")]
+
+
+UNSTATED = Layout()
 
 
 @dataclass
@@ -102,45 +123,56 @@ class RawTable:
 
 
 def find_table(
-    lines: list[str], log: Log, decimal: str | None = None, typed: bool = False, delimited: bool = False
+    lines: list[str],
+    log: Log,
+    decimal: str | None = None,
+    typed: bool = False,
+    delimited: bool = False,
+    layout: Layout = UNSTATED,
 ) -> RawTable:
     """The lines of a typed file are joined by tabs."""
-    body = [line for line in lines if line and not is_blank(line) and not is_comment(line)]
+    skipped = layout.header_row or 0
+    if skipped and not any(not is_blank(line) for line in lines[skipped:]):
+        raise log.error(f"it has no rows after row {skipped}. Correct {log.table}.header_row.")
+    delimited = delimited or len(layout.column_names or ()) > 1
+    body = [line for line in lines[skipped:] if line and not is_blank(line) and not is_comment(line)]
     if not body:
         raise log.error("it is empty. Check that this is the right file.")
-    body = body[min(len(body) // 3, MAX_TITLE_ROWS) :]
+    body = body[min((len(body) + 1) // 3, MAX_TITLE_ROWS) :]
     delimiter = "\t" if typed else find_delimiter(lines, body, decimal, delimited)
     kinds = [_kind_of_column(cells) for cells in _sample_columns(body, delimiter)]
-    if "number" not in kinds:
+    if "number" not in kinds and not (layout.is_of_outages and "date" in kinds):
         raise log.error(
             f"it holds no column of numbers; a row reads {quoted(body[len(body) // 2])}. Save it as a table with "
             "plain numbers, and their unit in the heading."
         )
     head = [cells_of(line, delimiter) for line in lines[: MAX_TITLE_ROWS + 4]]
-    start = next((index for index in range(len(head)) if _starts_data(head, index, kinds)), None)
+    start = next((index for index in range(skipped, len(head)) if _starts_data(head, index, kinds)), None)
     if start is None:
         raise log.error(f"no table starts in its first {MAX_TITLE_ROWS} rows. Remove what stands above the header.")
     end = next(
         index + 1 for index in range(len(lines) - 1, -1, -1) if _is_data(cells_of(lines[index], delimiter), kinds)
     )
-    if (fixed := sam_header(head)) is None:
-        start -= _damaged_first_row(head[:start], kinds)
-    else:
+    if fixed := sam_header(head) if layout.header_row is None else stated_header(head, skipped, start, log):
         start = fixed.rows
+    else:
+        start -= _damaged_first_row(head[:start], kinds)
     above = [row for row in head[:start] if any(row) and row != ["#"]]
     header = [name[:200] for name in (fixed.names if fixed else guessed_header(above))]
+    header = layout.renamed(header, len(kinds), log)
     named = sum(map(bool, header))
     if delimiter == "," and named > 1 and kinds[len(header) : len(header) + 1] == ["number"] and not _is_epw(above):
         raise log.error(
             f"its rows have more cells than the {len(header)} of its header, as when a comma is both the delimiter "
-            "and the decimal mark. Save it with semicolons between the columns, or name every column.",
+            "and the decimal mark. Save it with semicolons between the columns, or name every column"
+            f"{f' in {log.table}.column_names' if log.table else ''}.",
             start + 1,
         )
     return RawTable(log, lines, delimiter, header, above, start, end, decimal, typed)
 
 
 def _is_epw(above: list[list[str]]) -> bool:
-    return above[-1][0].upper() == "DATA PERIODS"
+    return bool(above) and above[-1][0].upper() == "DATA PERIODS"
 
 
 def _sample_columns(lines: list[str], delimiter: str) -> list[tuple[str, ...]]:

@@ -31,6 +31,7 @@ _DATE = re.compile(
     r"|\d{1,2}/ ?\d{1,2}(?![\d/])|\d\d[-.]\d\d\.?(?= +\d\d?:))"
 )
 _CLOCK = re.compile(
+    r"(?:[\s,]*(?:klo?|at|um|à|godz)\b)?"
     r"[Tt\s_,.:@-]*(?:(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?P<part>[.,]\d+)?)?)?)?"
     r"\s*(?:(?P<half>[ap])\.?\s?m\b\.?|h\b|uhr)?"
     r"\s*(?P<zone>(?:utc|gmt)?\s?[-+–]\s?\d\d?(?::?\d\d){0,2}(?:\s?[ap]m)?|[a-z]{1,5})?\s*",
@@ -48,8 +49,8 @@ def is_clock(cell: str) -> bool:
     return bool(match and match["hour"] and (":" in cell or "h" in cell or match["half"]))
 
 
-def parse_stamps(cells: list[str], rows: np.ndarray, order: str | None, log: Log) -> Stamps:
-    """Each cell is a date, with or without a time of day."""
+def parse_stamps(cells: list[str], rows: np.ndarray, order: str | None, log: Log, is_sparse: bool = False) -> Stamps:
+    """Each cell is a date, with or without a time of day. `is_sparse` means that they skip days."""
     dates: dict[str, int] = {}
     clocks: dict[str, int] = {}
     date_of, clock_of = np.empty((2, len(cells)), dtype=np.int32)
@@ -65,7 +66,7 @@ def parse_stamps(cells: list[str], rows: np.ndarray, order: str | None, log: Log
             clocks.setdefault(clock, len(clocks))
         date_of[index], clock_of[index] = dates[day], clocks[clock]
 
-    days = _days(list(dates), order, log)
+    days = _days(list(dates), order, log, is_sparse)
     times = [_seconds(clock) for clock in clocks]
     for parsed, of in ((days, date_of), (times, clock_of)):
         if None in parsed:
@@ -111,15 +112,21 @@ def _unreadable(cell: str, row: int, log: Log) -> Exception:
     )
 
 
+def _plain_spaces(cell: str) -> str:
+    """Web pages and spreadsheets write no-break and narrow spaces, and pad with more than one."""
+    return " ".join(cell.split())
+
+
 def _start_of_period(cell: str) -> str | None:
     """Of a cell such as 2023-01-01T00:00/2023-01-01T01:00, whose two ends each have their date."""
-    match = _PERIOD.match(bare(cell)) if 25 < len(cell) < 100 else None
+    match = _PERIOD.match(_plain_spaces(bare(cell))) if 25 < len(cell) < 100 else None
     return match[1] if match else None
 
 
 def _split(cell: str) -> tuple[str, str] | None:
     """The date, and the time of day that is written before or after it."""
-    for match in _DATE.finditer(cell if len(cell) < 80 else ""):
+    cell = _plain_spaces(cell) if len(cell) < 80 else ""
+    for match in _DATE.finditer(cell):
         before = re.sub(rf"^{_WORD},?|^[^\W\d_]{{2}}[., ]", "", cell[: match.start()]).strip()  # a weekday
         clock = before + cell[match.end() :]
         if 0 not in _fields(match[0])[1:2] and _CLOCK.fullmatch(clock):
@@ -154,11 +161,12 @@ def _day(text: str, order: str, swap: bool = False) -> int | None:
     return day_number(year, day, month) if swap and day <= 12 else day_number(year, month, day)
 
 
-def _days(texts: list[str], order: str | None, log: Log) -> list[int | None]:
+def _days(texts: list[str], order: str | None, log: Log, is_sparse: bool) -> list[int | None]:
     """Of the orders in which the dates exist, the one in which they follow each other day by day."""
 
     def merit(days: list[int | None]) -> tuple[int, int]:
-        return -days.count(None), sum(abs(a - b) == 1 for a, b in pairwise(days) if a is not None and b is not None)
+        steps = () if is_sparse else pairwise(days)
+        return -days.count(None), sum(abs(a - b) == 1 for a, b in steps if a is not None and b is not None)
 
     open_to_doubt = any(len(fields) == 2 or fields[0] < 100 for fields in map(_fields, texts))
     orders = (order,) if order else ("dmy", "mdy", "ymd") if open_to_doubt else ("ymd",)

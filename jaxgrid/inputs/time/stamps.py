@@ -8,12 +8,12 @@ import numpy as np
 
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.readers.columns import named_column, words
+from jaxgrid.inputs.readers.units import spaced
 from jaxgrid.inputs.record import DAY, HOUR, Format, Log, Stamps, quoted
 from jaxgrid.inputs.schema.sources import Source
 from jaxgrid.inputs.tables.cells import bare
 from jaxgrid.inputs.tables.raw_table import RawTable
 from jaxgrid.inputs.time.dates import YEARLESS, day_number, parse_stamps
-from jaxgrid.inputs.time.zones import parse_zone
 
 _PARTS = {
     "year": r"year|yr|yyyy|ano|annee|jahr",
@@ -23,7 +23,7 @@ _PARTS = {
     "minute": r"minute|minutes|min|mn|mi|minuto",
 }
 _TIME = r"\b(date|time|datetime|timestamp|datum|zeit|zeitstempel|fecha|horodate|epoch|unix)"
-_END = r"\bend(e|ing)?\b|\bto\b|\bbis\b|\bfin\b|^he$|hourending|endtime|enddate"
+_END = r"\bend(e|ing)?\b|\bto\b|\bbis\b|\bfin\b|\bhe\b|\buntil\b|hourending|endtime|enddate"
 _START = r"start|begin|\bfrom\b|\bvon\b|debut|inicio"
 _SPREADSHEET_1970 = 25569
 # A spreadsheet stores 24:00 as its first day.
@@ -96,14 +96,16 @@ def read_stamps(
         used.append(columns["hour"])
     elif "universal" in columns and stamps.offsets is None:
         stamps.offsets = _offsets(stamps, cells[columns["universal"]], rows, source)
-    heading = " ".join(raw.heading(column) for column in used if column is not None)
+    heading = words(spaced(" ".join(raw.heading(column) for column in used if column is not None)))
     if not stamps.position:
-        stamps.position = (
-            "start" if re.search(_START, words(heading)) else "end" if re.search(_END, words(heading)) else None
-        )
-    if zone := re.search(r"(?<![a-z])(?:utc|gmt)(?: ?[-+] ?\d\d?(?::?\d\d)?)?(?![a-z])", heading, re.IGNORECASE):
-        stamps.zone = parse_zone(zone[0])
+        stamps.position = "start" if re.search(_START, heading) else "end" if re.search(_END, heading) else None
     return stamps
+
+
+def time_heading(raw: RawTable, columns: Mapping[str, int]) -> str:
+    """The headings that may say on what clock the times are."""
+    parts = ("date", "serial", "clock", "hour")
+    return " ".join(dict.fromkeys(raw.heading(columns[part]) for part in parts if part in columns))
 
 
 def _offsets(local: Stamps, universal: list[str], rows: np.ndarray, source: Source) -> np.ndarray | None:
