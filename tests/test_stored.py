@@ -127,10 +127,13 @@ def test_another_study_forced_over_one_of_version_1_keeps_its_currency_and_its_i
     assert "size_kw" in forced(jaxgrid.load_scenario(load=tmp_path / "load.csv"), tmp_path / "bare")["inverter"]
 
 
-def clinic(folder=None, files=(), **options):
+def clinic(folder=None, files=(), overrides=None, **options):
     """The sweep in v2/grid. `files` are those of the buying and the selling price."""
     prices = {f"grid.{key}_per_kwh": {"file": file} for key, file in zip(("price", "sell_price"), files, strict=False)}
-    scenario, design = jaxgrid.load_scenario(STORED / "v2/grid/scenario.toml", prices), jaxgrid.Design(30, 0, 20)
+    scenario, design = (
+        jaxgrid.load_scenario(STORED / "v2/grid/scenario.toml", overrides or prices),
+        jaxgrid.Design(30, 0, 20),
+    )
     return jaxgrid.sweep(scenario, {"grid.price_scale": [1, 2, 3, 4]}, hold=design, out=folder, **options)
 
 
@@ -151,9 +154,21 @@ def test_a_sweep_with_a_grid_a_tariff_and_a_loan_resumes(tmp_path):
     assert "Stored clinic" in repr(jaxgrid.load_result(folder))
 
 
+def test_a_sweep_resumes_with_a_warning_though_its_synthetic_load_has_been_corrected(tmp_path):
+    folder = shutil.copytree(STORED / "v2/grid/unfinished-mill", tmp_path / "sweep")
+    mill = {"site.timezone": "Europe/Paris", "load": {"customers": {"tier_2": 50, "mill": 1}}}
+    with pytest.raises(jaxgrid.InputError, match="different study"):
+        clinic(folder, overrides=mill | {"load.customers.mill": 2})
+    with pytest.raises(KeyboardInterrupt):
+        clinic(folder, overrides=mill, chunk_size=1, progress=Log(stop=3))
+    resumed = clinic(folder, overrides=mill, progress=(told := Log()))
+    assert told == [3, 4]
+    assert "above their rating" in resumed.warnings[-1]
+
+
 def test_a_sweep_that_recorded_no_roles_resumes_with_its_files_but_not_with_them_swapped(files, tmp_path):
     folder = shutil.copytree(STORED / "v2/grid/unfinished-files", tmp_path / "sweep")
-    with pytest.raises(jaxgrid.InputError, match="may have changed places"):
+    with pytest.raises(jaxgrid.InputError, match="seem to have changed places"):
         clinic(folder, files[::-1])
     resumed = clinic(folder, files, progress=(told := Log()))
     assert told[0] == 2

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 MOST_ROWS = 250_000
-SAME_COST = 1e-3  # as a share; a search ends a little elsewhere on another processor
 SERIES_VALUES = 256 * HOURS_PER_YEAR  # in one chunk, were each row to work out a series of its own
 FIRST_COLUMNS = ("feasible", "pv_kw", "wind_kw", "battery_kwh", "generator_kw", *DISPATCH_SETTINGS)
 
@@ -64,8 +64,8 @@ class Execution(NamedTuple):
 
         chunks = store.chunks()
         done = np.zeros(sum(len(group.rows) for group in groups), bool)
-        if store.is_unproven and chunks and not self._is_reproduced(compute, groups, chunks[0]):
-            raise store.disowned()
+        if store.is_unproven and chunks and self._had_prices_swapped(compute, groups, chunks[0]):
+            raise store.other_study("the files of the buying and the selling price seem to have changed places")
         for chunk in chunks:
             done[chunk["row"].to_numpy()] = True
         self.progress(stage, int(done.sum()), len(done))
@@ -79,16 +79,17 @@ class Execution(NamedTuple):
         _, first = np.unique(table["row"].to_numpy(), return_index=True)
         return _with_inverters(table.take(first).drop_columns("row").to_pandas(), groups)
 
-    def _is_reproduced(self, compute: Any, groups: Sequence[Group], chunk: "pa.Table") -> bool:
+    def _had_prices_swapped(self, compute: Any, groups: Sequence[Group], chunk: "pa.Table") -> bool:
+        """Whether those rows are nearer to what the prices give when swapped. A correction may have moved them too."""
         stored = dict(zip(chunk["row"].to_pylist(), chunk["asc"].to_pylist(), strict=True))
         others = ~np.isin(np.arange(sum(len(group.rows) for group in groups)), list(stored))
-        jobs = (job for group in groups for job in _jobs(group, others, self.chunk_size))
-        costs = [
-            (record["asc"], stored[row])
-            for rows, records in compute(jobs)
-            for row, record in zip(rows.tolist(), records, strict=False)
-        ]
-        return np.allclose(*np.array(costs, float).T, rtol=SAME_COST, equal_nan=True)
+
+        def distance(tried: Iterable[Group]) -> float:
+            done = compute(job for group in tried for job in _jobs(group, others, self.chunk_size))
+            pairs = (pair for rows, records in done for pair in zip(rows.tolist(), records, strict=False))
+            return sum(abs(record["asc"] - stored[row]) for row, record in pairs)
+
+        return distance(map(_with_prices_swapped, groups)) < distance(groups)
 
 
 def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
@@ -109,6 +110,14 @@ def _with_inverters(rows: "pd.DataFrame", groups: Sequence[Group]) -> "pd.DataFr
             column[group.rows[place]] = group.problems.at(place).system.load.peak_kw
     rows.insert(sum(name in FIRST_COLUMNS for name in rows), "inverter_kw", column)
     return rows
+
+
+def _with_prices_swapped(group: Group) -> Group:
+    problem = group.problems.common
+    grid: Any = problem.system.grid
+    grid = replace(grid, price_per_kwh=grid.sell_price_per_kwh, sell_price_per_kwh=grid.price_per_kwh)
+    swapped = problem._replace(system=problem.system._replace(grid=grid))
+    return group._replace(problems=group.problems._replace(common=swapped))
 
 
 def _jobs(group: Group, done: np.ndarray, chunk_size: int | None) -> Iterator[Job]:

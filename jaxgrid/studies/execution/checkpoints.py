@@ -40,6 +40,7 @@ if TYPE_CHECKING:
 
 STUDY_FORMAT_VERSION = 2
 FIRST_RELEASE = "0.1.0"
+CORRECTED_RELEASES = (FIRST_RELEASE, "0.2.0")
 DRAFT_NAME = re.compile(r"\.(.+)\.\d+\.part")
 
 
@@ -49,7 +50,7 @@ class Store:
     def __init__(self, folder: Path | None, identity: Json, roles: Json, files: Sequence[str], overwrite: bool) -> None:
         self.folder = folder
         self.fingerprint = _fingerprint(identity)
-        self.is_unproven = False  # whether only its rows can show what the grid's files gave
+        self.is_unproven = False  # whether only its rows can show which price file was which
         self._manifest: Json = {
             "format_version": STUDY_FORMAT_VERSION,
             "jaxgrid": __version__,
@@ -98,12 +99,10 @@ class Store:
                 self._stale.append(path)
         return found
 
-    def disowned(self) -> InputError:
-        """For a study that `is_unproven`, where its rows have come out otherwise."""
+    def other_study(self, how: str) -> InputError:
         return InputError(
-            f"{self.folder}: the rows here are not those that the grid's files give now. The files may have changed "
-            "places, or an earlier jaxgrid read them differently. Repeat that study's command to resume it, choose "
-            "another folder, or start again with --force (overwrite=True in Python)."
+            f"{self.folder}: it holds a different study{f' ({how})' if how else ''}. Repeat that study's command to "
+            "resume it, choose another folder, or replace it with --force (overwrite=True in Python)."
         )
 
     def add(self, chunk: "pa.Table") -> None:
@@ -142,7 +141,7 @@ class Store:
         self._is_resumed = study.get("fingerprint") == self.fingerprint and not swapped
         self._is_finished = result.get("options", {}).get("fingerprint") == self.fingerprint and not swapped
         if self._is_resumed and "roles" not in study and not self._is_finished:
-            self.is_unproven = any("series" in role for role in roles.values())
+            self.is_unproven = roles.keys() >= {"price_per_kwh", "sell_price_per_kwh"}
             self._is_resumed = not (self.is_unproven and overwrite)
         if self._is_finished:
             self._finished_by = result.get("versions", {}).get("jaxgrid", __version__)
@@ -160,10 +159,7 @@ class Store:
                     f"({key}), so its rows cannot be mixed with new ones. jaxgrid check shows how they are read now. "
                     "Choose another folder, or start again with --force (overwrite=True in Python)."
                 )
-            raise InputError(
-                f"{folder}: it holds a different study{f' ({key} differs)' if key else ''}. Repeat that study's "
-                "command to resume it, choose another folder, or replace it with --force (overwrite=True in Python)."
-            )
+            raise self.other_study(f"{key} differs" if key else "")
         written = [MANIFEST, STUDY, REPORT, *self._manifest["files"]]
         if self._is_resumed:
             self._manifest |= {key: study[key] for key in ("jaxgrid", "kept") if key in study}
@@ -195,6 +191,7 @@ def open_store(
         yield Store(None, identity, {}, files, overwrite)
     else:
         with locked_folder(Path(out)):
+            identity = _as_recorded(identity, scenario, Path(out), overwrite)
             yield Store(Path(out), identity, _roles(scenario), files, overwrite)
 
 
@@ -219,7 +216,8 @@ def as_begun(
     if not overwrite:
         return begun
     with suppress(InputError):  # the new study may need what that release lacked
-        if not result and _fingerprint(identity_of(begun)) == study.get("fingerprint"):
+        identity = _as_recorded(identity_of(begun), begun, Path(out), overwrite)
+        if not result and _fingerprint(identity) == study.get("fingerprint"):
             return begun
     return scenario
 
@@ -246,6 +244,17 @@ def identify(study: str, scenario: Scenario, options: Json) -> Json:
         }
         | scenario.custom.identity()
     )
+
+
+def _as_recorded(identity: Json, scenario: Scenario, folder: Path, overwrite: bool) -> Json:
+    """With the hash that an earlier release recorded of a synthetic load. Its keys decide it, and they are compared."""
+    study = read_manifest(folder / STUDY)
+    is_begun_anew = overwrite and (folder / MANIFEST).exists()
+    if study.get("jaxgrid") in CORRECTED_RELEASES and "load" in scenario.synthetic and not is_begun_anew:
+        with suppress(KeyError, TypeError):
+            recorded = identity | {"inputs": identity["inputs"] | {"load_kw": study["identity"]["inputs"]["load_kw"]}}
+            return recorded if _fingerprint(recorded) == study["fingerprint"] else identity
+    return identity
 
 
 def _fingerprint(identity: Json) -> str:
@@ -279,7 +288,12 @@ def _swapped_in(result: Json, roles: Json) -> str:
 def _faults(version: str) -> str:
     """What is known to be wrong in rows from that release."""
     inverter = " That release charged every design for an inverter, so it could miss that a generator alone is cheaper."
-    return inverter if version == FIRST_RELEASE else ""
+    corrected = (
+        f" Version {version} let AC sources run alone through a blackout, laid tariffs and synthetic loads on the "
+        "wrong days or hours in leap years and under summer time, ran mills and pumps above their rating, and "
+        "flattered the debt cover."
+    )
+    return (inverter if version == FIRST_RELEASE else "") + (corrected if version in CORRECTED_RELEASES else "")
 
 
 def _is_read_anew(old: object, new: Json) -> bool:
