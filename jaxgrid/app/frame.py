@@ -38,7 +38,8 @@ async def open_page(projects: Projects) -> None:
     client, width_px = ui.context.client, USUAL_WIDTH_PX
     ui.add_css(STYLE)
     ui.colors(primary="#0B6B63", negative="#B3261E")
-    await client.connected(CONNECT_S)  # only then is the tab known
+    with suppress(TimeoutError):  # if it never connects; NiceGUI would delete the client, perhaps a second time
+        await client.connected(CONNECT_S)  # only then is the tab known
     if client.tab_id is None:
         return
     open_tabs = [each.tab_id for each in Client.instances.values()]

@@ -1,5 +1,6 @@
 """Uploads and scenarios stay inside the app's folder, and a bad one changes nothing."""
 
+import asyncio
 import io
 import stat
 import zipfile
@@ -7,9 +8,10 @@ import zipfile
 import pytest
 
 from jaxgrid import InputError
+from jaxgrid.app.widgets.sources import tried_source
 from jaxgrid.app.work import checking, downloads, files, opening
 from jaxgrid.app.work.files import stored, zipped
-from jaxgrid.app.work.project import MOST_CLOSED_TABS, Projects
+from jaxgrid.app.work.project import MOST_CLOSED_TABS, Project, Projects
 from tests.app.made import HTML, meter
 
 FILE_KEYS = ("load.file", "weather.file", "pv.output.file", "wind.power_curve", "grid.price_per_kwh.file")
@@ -147,3 +149,13 @@ def test_the_work_of_closed_tabs_is_forgotten_last(folder):
     assert projects.of_tab("0", ["open"]) is not first
     assert projects.of_tab("begun", ["open"]) is begun
     assert projects.of_tab("open", []) is still_open
+
+
+def test_a_refused_source_leaves_the_disk_unless_it_was_also_given_and_taken(folder):
+    def offered(name, content):
+        return asyncio.run(tried_source(Project(folder), "load", (name, content)))[1]
+
+    assert offered("notes.csv", b"a,b\nc,d\n") and not list(folder.iterdir())
+    taken = stored(folder, "notes.csv", b"a,b\nc,d\n")
+    assert offered("notes.csv", b"a,b\nc,d\n") and not offered("meter.csv", meter())
+    assert sorted(path.name for path in folder.glob("*/*")) == ["meter.csv", taken.name]

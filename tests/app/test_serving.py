@@ -1,6 +1,7 @@
 """The command, and whom the server answers."""
 
 import asyncio
+import os
 import subprocess
 import sys
 
@@ -72,3 +73,33 @@ def test_a_missing_extra_is_explained(monkeypatch):
 def test_help_loads_nothing_heavy():
     code = "import sys, jaxgrid.cli.app; print(*{'numpy', 'pydantic', 'nicegui', 'uvicorn'} & set(sys.modules), end='')"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == ""
+
+
+FETCHED = """
+import http.client, os, threading
+from jaxgrid.app import frame, server
+frame.CONNECT_S, given_up, open_page = 0.2, threading.Event(), frame.open_page
+async def watched(projects):
+    try:
+        await open_page(projects)
+    finally:  # NiceGUI drops stale clients after the same wait, so on a busy machine the two coincide
+        frame.Client.prune_instances(client_age_threshold=0)
+        given_up.set()
+def fetch(address):
+    connection = http.client.HTTPConnection(address.removeprefix("http://"))
+    for _ in range(2):  # by the second answer, the server has logged any failure of the first
+        given_up.clear()
+        connection.request("GET", "/")
+        (reply := connection.getresponse()).read()
+        print(reply.status, given_up.wait(60), flush=True)
+    os._exit(0)
+frame.open_page = watched
+server.serve(0, lambda address: threading.Thread(target=fetch, args=[address]).start())
+"""
+
+
+def test_a_page_that_is_fetched_and_never_connects_logs_nothing(tmp_path):
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    environment.pop("PYTEST_CURRENT_TEST")  # on which NiceGUI would act
+    done = subprocess.run([sys.executable, "-c", FETCHED], capture_output=True, text=True, env=environment, timeout=120)
+    assert (done.stdout.split(), done.stderr) == (["200", "True"] * 2, "")

@@ -11,7 +11,7 @@ from jaxgrid.app.widgets.sources import source_zones
 from jaxgrid.app.widgets.upload import file_target
 from jaxgrid.app.work import opening
 from jaxgrid.app.work.draft import Draft
-from jaxgrid.app.work.files import Upload
+from jaxgrid.app.work.files import Upload, discard
 from jaxgrid.app.work.jobs import READING, explained
 
 
@@ -61,12 +61,15 @@ def _scenario_zone(page: Page) -> None:
                     notice(f"Nothing was changed. {explained(error)}", "error")
             return
         if messages.is_deleted:
-            return
+            return discard(files.values())
         with messages.clear():
             if draft:
-                return await _replace(page, draft, "start" if draft.missing_files() else "data")
+                await _replace(page, draft, "start" if draft.missing_files() else "data")
+                return None if project.draft is draft else discard(files.values())
             was_lacking = bool(project.draft.missing_files())
-            if kept := ", ".join(project.draft.offer(files)):
+            if refused := project.draft.offer(files):
+                discard(files[name] for name in refused)
+                kept = ", ".join(refused)
                 words = f"Already in use, and not replaced: {kept}. To replace a file, upload it beside its setting."
                 ui.notify(words, type="warning", close_button=True, timeout=0)
             if was_lacking:

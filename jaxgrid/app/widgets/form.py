@@ -4,16 +4,15 @@ import asyncio
 import re
 from collections.abc import Callable, Collection
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from nicegui import ui
 
 from jaxgrid.app.widgets.basics import box, tagged, text
 from jaxgrid.app.widgets.page import Latest, Page
-from jaxgrid.app.widgets.sources import use_source
+from jaxgrid.app.widgets.sources import tried_source, use_source
 from jaxgrid.app.widgets.upload import file_target
-from jaxgrid.app.work import checking, opening
+from jaxgrid.app.work import checking
 from jaxgrid.app.work.checking import Fault
 from jaxgrid.app.work.fields import Field, fields_of, main_keys, table_names
 from jaxgrid.app.work.files import Upload, stored
@@ -106,9 +105,9 @@ class Form:
                 return ui.notify(
                     "This field holds values that you typed. Empty it, then upload the file.", type="warning"
                 )
-            path = await asyncio.to_thread(stored, self._project.folder, *uploads[0])
             if key in ("weather.file", "load.file"):
-                return await self._take_source(key.removesuffix(".file"), path)
+                return await self._take_source(key.removesuffix(".file"), uploads[0])
+            path = await asyncio.to_thread(stored, self._project.folder, *uploads[0])
             name = draft.add_file(path, key)
             draft.set(key, name)
             if not entry.is_deleted:
@@ -125,10 +124,10 @@ class Form:
                     file_target(f"Upload a file {title}".strip(), partial(attach, key))
         return entry
 
-    async def _take_source(self, table: str, path: Path) -> None:
+    async def _take_source(self, table: str, upload: Upload) -> None:
         """As in the first step. It may add components and clear keys, so the page is drawn again."""
         draft = self._project.draft
-        fault, fed = await asyncio.wrap_future(READING.submit(opening.try_source, draft.copy(), table, path))
+        path, fault, fed = await tried_source(self._project, table, upload)
         if fault:
             return ui.notify(f"The {table} was not changed. {fault}", type="negative", close_button=True, timeout=0)
         use_source(draft, table, path, fed)

@@ -12,8 +12,9 @@ from jaxgrid.app.widgets.page import Page
 from jaxgrid.app.widgets.upload import file_target
 from jaxgrid.app.work import opening
 from jaxgrid.app.work.draft import Draft
-from jaxgrid.app.work.files import Upload, stored
+from jaxgrid.app.work.files import Upload, discard, on_trial, stored
 from jaxgrid.app.work.jobs import READING, explained
+from jaxgrid.app.work.project import Project
 
 NOTICE_MS = 9000
 ABOUT = {
@@ -26,6 +27,19 @@ def source_zones(page: Page, on_taken: Callable[[], None]) -> None:
     with box("halves sources"):
         for table in opening.SOURCES:
             SourceZone(page, table, on_taken)
+
+
+async def tried_source(project: Project, table: str, upload: Upload) -> tuple[Path, str, list[str]]:
+    """Its path, and what `opening.try_source` says of it. A file that is at fault is not kept."""
+
+    def work(draft: Draft) -> tuple[Path, str, list[str]]:
+        with on_trial(project.folder, [upload]) as paths:
+            fault, fed = opening.try_source(draft, table, paths[0])
+        if fault:
+            discard(paths)
+        return paths[0], fault, fed
+
+    return await asyncio.wrap_future(READING.submit(work, project.draft.copy()))
 
 
 def use_source(draft: Draft, table: str, path: Path, fed: list[str]) -> None:
@@ -58,17 +72,14 @@ class SourceZone:
             file_target(f"Choose a {table} file", self._take)
 
     async def _take(self, uploads: list[Upload]) -> None:
-        project = self._page.project
         with self._messages.clear():
             waiting("Reading the file")
         try:
-            path = await asyncio.to_thread(stored, project.folder, *uploads[0])
-            work = READING.submit(opening.try_source, project.draft.copy(), self._table, path)
-            fault, fed = await asyncio.wrap_future(work)
+            path, fault, fed = await tried_source(self._page.project, self._table, uploads[0])
         except Exception as error:
             return self._refuse(explained(error))
         if fault:
-            return self._refuse(fault, partial(self._insist, path, fed))
+            return self._refuse(fault, partial(self._insist, uploads[0], fed))
         with self._body:  # the user may have gone to another step meanwhile
             use_source(self._page.project.draft, self._table, path, fed)
             if not self._zone.is_deleted:
@@ -85,6 +96,7 @@ class SourceZone:
             if insist:
                 button("Keep the file, and say how to read it", insist)
 
-    def _insist(self, path: Path, fed: list[str]) -> None:
+    def _insist(self, upload: Upload, fed: list[str]) -> None:
+        path = stored(self._page.project.folder, *upload)
         use_source(self._page.project.draft, self._table, path, fed)
         self._page.go("data")

@@ -3,7 +3,11 @@
 import hashlib
 import io
 import re
+import threading
 import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from jaxgrid.errors import InputError
@@ -15,6 +19,9 @@ DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # n
 
 Upload = tuple[str, bytes]
 
+_uploads: Counter[Path] = Counter()  # of each file, those not discarded: another tab may have given the same one
+_counting = threading.Lock()
+
 
 def plain_name(path: str) -> str:
     """The last part of a path of any system, in letters that are safe on all of them."""
@@ -25,10 +32,37 @@ def plain_name(path: str) -> str:
 def stored(folder: Path, name: str, content: bytes) -> Path:
     """Each content has its own place, so a new file never changes what an earlier result was made from."""
     path = folder / hashlib.sha256(content).hexdigest()[:16] / plain_name(name)
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+    with _counting:
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        _uploads[path] += 1
     return path
+
+
+def discard(paths: Iterable[Path]) -> None:
+    """Take back one upload of each. A file goes with the last of its uploads."""
+    with _counting:
+        for path in paths:
+            _uploads[path] -= 1
+            if _uploads[path] <= 0:
+                del _uploads[path]
+                with suppress(OSError):  # the same content may be there under another name
+                    path.unlink()
+                    path.parent.rmdir()
+
+
+@contextmanager
+def on_trial(folder: Path, uploads: Iterable[Upload]) -> Iterator[list[Path]]:
+    """Store them, and discard them again if anything within raises."""
+    paths: list[Path] = []
+    try:
+        for upload in uploads:
+            paths.append(stored(folder, *upload))
+        yield paths
+    except BaseException:
+        discard(paths)
+        raise
 
 
 def is_scenario(name: str) -> bool:

@@ -184,7 +184,5 @@ def _checked(data: bytes, order: Order, name: str) -> Site:
         raise refusal("its reply does not say which place it is for")
     east_degrees = (stated.longitude - order.longitude + 180) % 360 - 180
     if max(abs(stated.latitude - order.latitude), abs(east_degrees)) > _NEAR_DEGREES:
-        raise refusal(
-            f"its reply is for another place: latitude {stated.latitude:g}, longitude {stated.longitude:g}"
-        )
+        raise refusal(f"its reply is for another place: latitude {stated.latitude:g}, longitude {stated.longitude:g}")
     return site
