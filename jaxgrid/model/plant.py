@@ -25,7 +25,7 @@ from jaxgrid.model.strategies.schedule import Schedule
 from jaxgrid.model.strategies.set_points import dispatch_settings, load_following, set_points
 from jaxgrid.model.system import OperatingReserve, System
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
-from jaxgrid.vocabulary.design import Design, with_values
+from jaxgrid.vocabulary.design import FOLLOWED_LEVELS, Design, with_values
 
 State = dict[str, Tree]
 """By component, what it carries from step to step. The strategy's memory is under "strategy"."""
@@ -42,6 +42,7 @@ class Plant:
     load_growth: Array | None
     forming: Forming | None  # where a source on the AC bus may be without the grid
     is_ac_coupled: bool = structural(False)
+    follows_peaks: bool = structural(False)  # whether a level of the grid's rule moves with each month's peak
 
     @property
     def bank(self) -> Bank | None:
@@ -90,6 +91,7 @@ def build_plant(system: System, design: Design, *, in_outage: bool = False) -> P
         load_growth=system.load_growth,
         forming=build_forming(coupling_ratio(system, in_outage=in_outage), parts),
         is_ac_coupled=system.is_ac_coupled,
+        follows_peaks=any(getattr(grid_settings(system, design), name) is not None for name in FOLLOWED_LEVELS),
     )
 
 
@@ -119,9 +121,12 @@ def series_for(system: System, plant: Plant, year: Conditions) -> Conditions:
         up_share={name: series for name, series in year.up_share.items() if name in plant.parts},
         hour=jnp.asarray(np.arange(steps) * HOURS_PER_YEAR / steps) if plant.controller.reads_clock else None,
     )
+    if year.tariff and not plant.follows_peaks:
+        year = year._replace(tariff=year.tariff._replace(dip_kw=None))
     if system.forecast is not None and system.strategy is not None and plant.bank is not None:
+        wanted, forms_grid = set(system.strategy.settings), plant.forming is not None
         year = year._replace(
-            coming=coming(system, system.forecast, year, list(plant.gensets), set(system.strategy.settings))
+            coming=coming(system, system.forecast, year, list(plant.gensets), wanted, forms_grid=forms_grid)
         )
     return year._replace(foretold=None)
 

@@ -18,6 +18,9 @@ from jaxgrid.vocabulary.components import SIZES
 from jaxgrid.vocabulary.design import EXPANSION_PREFIX, flat_values, with_values
 from jaxgrid.vocabulary.metrics import Metrics
 
+# How far above 0, as a share of the peak load. It must be far above the load's rounding, yet fill no store in a year.
+ROUNDINGS, LEAST_NUDGE = 128, 1e-8
+
 Measure = Callable[[Any, Any], Metrics]
 """Of what all rows share, which has a `system`, and of the rows, which have a `design`."""
 
@@ -58,8 +61,9 @@ _with_slopes.defjvp(_add_slopes, symbolic_zeros=True)
 def _slopes(measure: Measure, like: Metrics, sizes: dict[str, Array], common: Any, rows: Any) -> Metrics:
     """Each metric's, by size in the order of their names and by row. It is 0 where the size is not."""
     names, stacked = sorted(sizes), jnp.stack([sizes[name] for name in sorted(sizes)])
-    # Far above the rounding of the load, and far below the load itself.
-    nudge = jnp.asarray(common.system.peak_kw, stacked.dtype) * jnp.finfo(stacked.dtype).eps ** 0.5
+    nudge = jnp.asarray(common.system.peak_kw, stacked.dtype) * max(
+        ROUNDINGS * jnp.finfo(stacked.dtype).eps, LEAST_NUDGE
+    )
 
     def at(values: Array) -> Metrics:
         return measure(common, _with_sizes(rows, dict(zip(names, values, strict=True))))

@@ -109,6 +109,7 @@ def test_a_plant_with_no_grid_is_warned_unless_it_gives_the_ratio():
     assert RATIO not in said(site({RATIO: "inf"}), plant())
 
 
+@pytest.mark.slow
 def test_it_is_warned_of_an_outage_that_takes_what_forms_its_grid():
     design = plant(battery_kwh=100, inverter_kw=100, pv_kw=90)
     for lose, count in (("battery", 1), ("generator", 0)):
@@ -116,6 +117,7 @@ def test_it_is_warned_of_an_outage_that_takes_what_forms_its_grid():
         assert sum(RATIO in text for text in warnings) == count
 
 
+@pytest.mark.slow
 def test_the_bound_knows_that_panels_alone_cannot_serve_a_cut_and_stays_below_a_design():
     design = plant(generator_kw=25)
     fixed = {"pv.size_kw": 200, "wind.size_kw": 0, "battery.size_kwh": 0, "inverter.size_kw": 0, RATIO: 1}
@@ -132,6 +134,27 @@ def test_the_other_strategies_obey_it(strategy):
     metrics = jaxgrid.evaluate(site(CUT | {"dispatch.strategy": strategy}), designs)
     np.testing.assert_allclose(metrics.unmet_kwh / 365, [30, 10, 0], atol=0.01)
     assert 12 <= metrics.generator_kwh[2] / 365 + 0.01 < (12.1 if strategy == "foresight" else 18.1)
+
+
+@pytest.mark.slow
+def test_look_ahead_charges_for_a_cut_in_which_its_inverter_lets_in_too_little_sun():
+    keys = {"grid": {"outage_hours": [8]}, "dispatch.strategy": "look_ahead", "dispatch.forecast": "perfect"}
+    keys |= {
+        "generator": None,
+        "dispatch.outage_cover": 1,
+        "dispatch.buy_soc": 0,
+        "dispatch.buy_cover": 0,
+        "dispatch.save_cover": 0,
+    }
+    year = hourly(site(keys), plant(battery_kwh=100, inverter_kw=30))
+    assert (year.stored_kwh[7], year.unmet_kw.sum()) == pytest.approx((20, 0))
+
+
+@pytest.mark.slow
+def test_the_outages_of_sampled_years_obey_it():
+    scenario = site({"grid": {"outages_per_year": 300, "outage_mean_hours": 4}})
+    years = jaxgrid.stress(scenario, plant(), parts="years", years=8).table("years")
+    assert years.lpsp.mean() == pytest.approx(300 * 4 / 8760, rel=0.1)  # by day as by night
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ import numpy as np
 from jax import Array
 
 from jaxgrid.engine.arithmetic import clipped, larger, smaller
-from jaxgrid.model.components.base import LONGEST_YEARS, Component, Usage, from_key, structural
+from jaxgrid.model.components.base import LONGEST_YEARS, Component, Usage, derived, from_key, structural
 from jaxgrid.vocabulary.design import Design
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ class Generator(Component):
     co2_kg_per_litre: Array
     co2_kg_per_kwh: Array
     fuel_price: Array | None  # None is that of the economics
-    allowed_by_hour: Array | None  # of the day, 1 where it may run
+    allowed_by_hour: Array | None = derived()  # of the year, 1 where it may run
     units: Array | None = from_key(".units", off_at=1)
     start_cost: Array | None = from_key(".start_cost", off_at=0)
     min_run_hours: Array | None = from_key(".min_run_hours", off_at=0)

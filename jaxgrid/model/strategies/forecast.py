@@ -23,8 +23,19 @@ Ahead = Callable[[Array], Array]
 """For a number of steps, what each step expects of the one that many later."""
 
 
-def coming(system: System, forecast: Forecast, year: Conditions, generators: list[str], wanted: set[str]) -> Coming:
-    """`wanted` names the settings that are in use, so that no window is summed in vain."""
+def coming(
+    system: System,
+    forecast: Forecast,
+    year: Conditions,
+    generators: list[str],
+    wanted: set[str],
+    *,
+    forms_grid: bool = False,
+) -> Coming:
+    """`wanted` names the settings that are in use, so that no window is summed in vain.
+
+    With `forms_grid`, the windows of steps without the grid also count those steps.
+    """
     expected = {
         name: _expected(system, forecast, year, name, series)
         for name, series in (year.per_kw | {"load": year.load_kw}).items()
@@ -33,13 +44,21 @@ def coming(system: System, forecast: Forecast, year: Conditions, generators: lis
     allowed, one = conditions(system).up_share, jnp.ones_like(year.load_kw)
     may_run = {name: _known(allowed.get(name, one)) for name in generators}
 
-    def windows(counts: Ahead, may_run: dict[str, Ahead]) -> tuple[Window, ...]:
+    def windows(counts: Ahead, may_run: dict[str, Ahead], is_counted: bool = forms_grid) -> tuple[Window, ...]:
         def add(so_far: Window, later: Array) -> tuple[Window, None]:
             values = {name: ahead(later) for name, ahead in expected.items()}
             found = Window(values.pop("load") + drain_kw, values, {name: may_run[name](later) for name in may_run})
+            found = found._replace(steps=one if is_counted else None)
             return jax.tree.map(lambda before, value: before + counts(later) * value, so_far, found), None
 
-        sums = [Window(0 * one, dict.fromkeys(year.per_kw, 0 * one), dict.fromkeys(may_run, 0 * one))]
+        sums = [
+            Window(
+                0 * one,
+                dict.fromkeys(year.per_kw, 0 * one),
+                dict.fromkeys(may_run, 0 * one),
+                0 * one if is_counted else None,
+            )
+        ]
         for nearer, further in pairwise(round(hours / system.step_hours) for hours in (0, *HORIZON_HOURS)):
             sums.append(lax.scan(add, sums[-1], jnp.arange(nearer + 1, further + 1, dtype=np.int32))[0])
         return tuple(sums[1:])
@@ -56,7 +75,7 @@ def coming(system: System, forecast: Forecast, year: Conditions, generators: lis
         price, battery = year.tariff.price, system.battery
         returned = battery.charge_efficiency * battery.discharge_efficiency * system.inverter.efficiency**2
         price_then = _known(price)
-        dearer = windows(lambda later: jnp.where(returned * price_then(later) > price, 1, is_down(later)), {})
+        dearer = windows(lambda later: jnp.where(returned * price_then(later) > price, 1, is_down(later)), {}, False)
     # Beyond the next hour, the guard has only a generator's quiet hours to prepare for.
     if not allowed.keys() & set(generators):
         islanded = islanded[:1] + tuple(window._replace(may_run={}) for window in islanded[1:])

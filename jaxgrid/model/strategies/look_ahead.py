@@ -179,6 +179,10 @@ def _deficit_kw(outlook: Outlook, ac_kw: dict[str, Array], window: Window) -> Ar
     deficit_kw = deficit_kw if growth is None else growth * deficit_kw
     for name, size_kw in ac_kw.items():
         deficit_kw -= size_kw * window.per_kw[name]
+    if (forming := outlook.plant.forming) is not None and window.steps is not None:
+        coupled = (name for name in ac_kw if not outlook.plant.parts[name].is_on_dc_bus)
+        coupled_kw = total(*(ac_kw[name] * window.per_kw[name] for name in coupled))
+        deficit_kw += larger(coupled_kw - forming.steady_kw * window.steps, 0)  # more than the battery lets in
     return deficit_kw
 
 

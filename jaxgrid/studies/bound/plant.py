@@ -21,7 +21,7 @@ from jaxgrid.model.metrics import demand_kwh
 from jaxgrid.model.system import System
 from jaxgrid.studies.bound.linear import Programme
 from jaxgrid.studies.bound.owning import owning_lines
-from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR, MONTH_OF_DAY
+from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 
 Terms = list[tuple[Any, np.ndarray]]
 
@@ -167,7 +167,8 @@ class Relaxed:
             self.ac.append((-1, sold))
         if grid.demand_charge_per_kw_month is not None:
             peaks = self._series(count=12)
-            self.programme.each_at_most([(1, bought), (-1, peaks[np.repeat(MONTH_OF_DAY, 24)])])
+            hours = np.diff(grid.month_starts(HOURS_PER_YEAR), append=HOURS_PER_YEAR)
+            self.programme.each_at_most([(1, bought), (-1, np.repeat(peaks, hours))])
             bill.append((grid.demand_charge_per_kw_month, peaks))
         level = float(call_once(economics.levelised, self.system, 1.0, grid.price_escalation))
         self.cost += _times(level, bill)

@@ -2,7 +2,6 @@
 
 from typing import Annotated, ClassVar
 
-import numpy as np
 from pydantic import Field, field_validator
 
 from jaxgrid.inputs.schema.components.base import ComponentTable, Demand
@@ -62,10 +61,6 @@ class Generator(ComponentTable):
 
     def default_top(self, demand: Demand) -> float:
         return 1.5 * demand.peak_kw * (1 + demand.reserve_share)
-
-    @property
-    def allowed_by_hour(self) -> np.ndarray | None:
-        return 1.0 - np.isin(np.arange(24), self.forbidden_hours) if self.forbidden_hours else None
 
     @property
     def size_step(self) -> float | None:
