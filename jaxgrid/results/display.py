@@ -14,9 +14,10 @@ FINANCE_HEADINGS = {
     "investment": "Investment",
     "grant": "Grant",
     "loan": "Loan",
-    "loan_payment": "Loan payment a year",
+    "loan_payment": "Loan payment a year (nominal)",
     "tariff_per_kwh": "Given tariff",
     "npv": "Net present value",
+    "npv_without_salvage": "Net present value without salvage",
     "project_irr": "Project's return (IRR)",
     "equity_irr": "Owner's return (IRR)",
     "least_dscr": "Least debt cover (DSCR)",
@@ -43,6 +44,7 @@ STATEMENT_HEADINGS = {
     "equity_cash_flow": "Owner's cash flow",
     "depreciation": "Depreciation",
     "dscr": "Debt cover",
+    "price_level": "Price level",
 }
 
 

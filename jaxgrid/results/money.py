@@ -47,7 +47,7 @@ class DieselOnly:
         saving_share: That saving as a share of its annual cost, or None if it costs nothing.
         payback_years: The years until the design's total payments fall below this plant's and stay below. It is None
             if that never happens.
-        irr: The internal rate of return of the design's extra investment, as a fraction, or None if it has none.
+        irr: The internal rate of return of the design's extra investment, as a fraction. None unless it has just one.
     """
 
     asc: float
@@ -80,7 +80,7 @@ class BaseCase:
         saving_share: That saving as a share of its annual cost, or None if it costs nothing.
         payback_years: The years until the design's total payments fall below this plant's and stay below. It is None
             if that never happens.
-        irr: The internal rate of return of the design's extra investment, as a fraction, or None if it has none.
+        irr: The internal rate of return of the design's extra investment, as a fraction. None unless it has just one.
     """
 
     source: str
@@ -133,13 +133,15 @@ class FinanceSummary:
         investment: The money paid at the start.
         grant: The part of it that the grant pays.
         loan: The part of it that is borrowed.
-        loan_payment: The loan's payment, which is the same in each year.
+        loan_payment: The loan's payment, which is the same in each year in nominal money. The rest are real.
         tariff_per_kwh: The tariff that was given, or None.
         npv: The project's net present value at that tariff.
-        project_irr: The internal rate of return on all the money put in, or None if there is none.
+        project_irr: The internal rate of return on the investment less the grant, after the tax that is really paid.
+            It is None if there is none, or if there are several.
         equity_irr: The same for the owner's own money, after the loan.
         least_dscr: The lowest debt service coverage ratio of any year, or None without a loan.
         required_grant: The whole grant at which that tariff would be enough, or None if no grant is.
+        npv_without_salvage: The net present value if the equipment is worth nothing when the project ends.
     """
 
     required_tariff: float | None
@@ -153,3 +155,4 @@ class FinanceSummary:
     equity_irr: float | None = None
     least_dscr: float | None = None
     required_grant: float | None = None
+    npv_without_salvage: float | None = None

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from jaxgrid.report.pages.blocks import Block, Chart, Section, Table, Text
 from jaxgrid.report.plots import seasons, style
 from jaxgrid.report.text.finance import finance_rows
-from jaxgrid.report.text.numbers import in_currency, whole
+from jaxgrid.report.text.numbers import in_currency, percent, whole
 from jaxgrid.results import DesignResult, FinanceSummary
 from jaxgrid.results.display import STATEMENT_HEADINGS
 
@@ -25,6 +25,8 @@ def finance_section(result: DesignResult, finance: FinanceSummary) -> Section:
         f"The statement is at the {which} tariff, in today's money. Each sum is entered at its year's end, and a "
         "replacement carries interest from the day it falls due. statement.xlsx has every column."
     )
+    if inflation := result.inputs.optional_number("finance.inflation"):
+        note += f" The loan's payments and the depreciation lose value with inflation of {percent(inflation)} a year."
     draw = partial(_cash_flows, table, bool(finance.loan), currency)
     blocks: list[Block] = [
         figures,

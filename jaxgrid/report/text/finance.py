@@ -27,14 +27,19 @@ def finance_rows(result: DesignResult, finance: FinanceSummary) -> list[list[str
     if finance.grant:
         cells["grant"] = whole(finance.grant), currency
     if finance.loan:
-        cells["loan"] = (
-            whole(finance.loan),
-            f"{currency}{', ' * bool(currency)}repaid at {money(finance.loan_payment, currency)} a year",
-        )
+        repaid = f"repaid at {money(finance.loan_payment, currency)} a year"
+        if inflation := result.inputs.optional_number("finance.inflation"):
+            repaid += f" in nominal money, with {percent(inflation)} inflation"
+        cells["loan"] = whole(finance.loan), ", ".join(filter(None, [currency, repaid]))
     if finance.tariff_per_kwh is not None:
         cells["tariff_per_kwh"] = tariff_cell(finance.tariff_per_kwh), per_kwh
         cells["npv"] = whole(finance.npv or 0), f"{currency} at {rate}".lstrip()
-        cells["project_irr"] = return_cell(finance.project_irr), "on all the money put in, against building nothing"
+        if finance.npv_without_salvage not in (None, finance.npv):
+            cells["npv_without_salvage"] = (
+                whole(finance.npv_without_salvage),
+                "if the plant is worth nothing at the end",
+            )
+        cells["project_irr"] = return_cell(finance.project_irr), _return_basis(result, finance)
         if finance.loan:
             cells["equity_irr"] = return_cell(finance.equity_irr), "on the owner's own money"
             cells["least_dscr"] = f"{finance.least_dscr:z.2f}", "times the loan's payment, before any replacement"
@@ -43,6 +48,14 @@ def finance_rows(result: DesignResult, finance: FinanceSummary) -> list[list[str
         elif finance.required_grant:
             cells["required_grant"] = whole(finance.required_grant), f"{currency} in all".lstrip()
     return [[FINANCE_HEADINGS[name], *cell] for name, cell in cells.items()]
+
+
+def _return_basis(result: DesignResult, finance: FinanceSummary) -> str:
+    """What the project's return is earned on, and what is taken from it first."""
+    basis = "on the investment less the grant" if finance.grant else "on the whole investment"
+    if not result.inputs.number("finance.tax_rate"):
+        return basis
+    return f"{basis}, after tax that the loan's interest lowers" if finance.loan else f"{basis}, after tax"
 
 
 def purchase_rows(result: DesignResult) -> list[list[str]]:
@@ -123,9 +136,24 @@ def tariff_sentences(result: DesignResult) -> str:
     text = f"With {given}, {text}" if given else capitalised(text)
     if not finance or finance.tariff_per_kwh is None:
         return text
-    own = "the project has no rate of return"
+    own = "the project has no single rate of return"
     if finance.project_irr is not None:
         own = f"the project's own internal rate of return (IRR) is {percent(finance.project_irr)}"
+        own += f" {_return_basis(result, finance)}"
     if finance.loan and finance.equity_irr is not None:
-        own += f", and the owner's is {percent(finance.equity_irr)}"
-    return f"{text} At the planned tariff of {money(finance.tariff_per_kwh, currency)}, {own}."
+        own += f". The owner's return on their own money is {percent(finance.equity_irr)}"
+    planned = f"At the planned tariff of {money(finance.tariff_per_kwh, currency)}, {own}."
+    return f"{text} {planned} {salvage_sentence(result)}".strip()
+
+
+def salvage_sentence(result: DesignResult) -> str:
+    """Where the project pays only through what its equipment is worth at the end, which nobody may ever pay for."""
+    finance, currency = result.finance, result.inputs.currency
+    if not finance or finance.npv is None or finance.npv_without_salvage is None:
+        return ""
+    if not finance.npv_without_salvage < 0 <= finance.npv:
+        return ""
+    return (
+        f"The net present value of {money(finance.npv, currency)} rests on salvage, the worth of the equipment when "
+        f"the project ends. Without that it is {money(finance.npv_without_salvage, currency)}."
+    )

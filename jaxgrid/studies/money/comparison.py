@@ -53,8 +53,16 @@ def inverter_warnings(scenario: Scenario, base: BaseCase) -> list[str]:
     ]
 
 
-def against_diesel(design: Design, own: Accounts, diesel: Accounts, savings: np.ndarray) -> DieselOnly:
-    return DieselOnly(**_compared(own, diesel, savings), generator_kw=float(design.generator_kw))
+def rate_warnings(system: System, savings: np.ndarray) -> list[str]:
+    """Only several rates need words: the payback already says where there is none."""
+    rate = float(system.economics.interest_rate)
+    if len(ledger.break_even_rates(savings, rate)) < 2:
+        return []
+    return [f"The saving against the base case {ledger.why_no_rate(savings, rate)}."]
+
+
+def against_diesel(system: System, design: Design, own: Accounts, diesel: Accounts, savings: np.ndarray) -> DieselOnly:
+    return DieselOnly(**_compared(system, own, diesel, savings), generator_kw=float(design.generator_kw))
 
 
 def against_base(
@@ -62,7 +70,7 @@ def against_base(
 ) -> BaseCase:
     sizes = flat_values(spelt_out(system, design))
     return BaseCase(
-        **_compared(own, base, savings),
+        **_compared(system, own, base, savings),
         source=source,
         sizes={name: float(size) for name, size in sizes.items() if name in SIZES and size},
         has_grid=system.grid is not None,
@@ -70,12 +78,12 @@ def against_base(
     )
 
 
-def _compared(own: Accounts, other: Accounts, savings: np.ndarray) -> dict[str, Any]:
+def _compared(system: System, own: Accounts, other: Accounts, savings: np.ndarray) -> dict[str, Any]:
     asc, other_asc = own.metrics.asc, other.metrics.asc
     return {
         **{name: getattr(other.metrics, name) for name in ("asc", "npc", "lcoe", "fuel_litres", "co2_kg")},
         "saving": other_asc - asc,
         "saving_share": 1 - asc / other_asc if other_asc > 0 else None,
         "payback_years": ledger.payback_years(savings),
-        "irr": ledger.internal_rate(savings),
+        "irr": ledger.internal_rate(savings, float(system.economics.interest_rate)),
     }

@@ -1,7 +1,8 @@
 """The funder's view of a design: the tariff that pays for it, and the returns at a given tariff.
 
 All money is real, and each year's is entered at its end. The project's cash flow is before any loan, but its tax is
-what is really paid, with the loan's interest deducted.
+what is really paid, with the loan's interest deducted. A loan's payments, depreciation and losses that are carried
+forward are fixed in nominal money, so they are worked out in that and then divided by the year's price level.
 """
 
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxgrid.inputs.schema.money import Finance as FinanceKeys
 from jaxgrid.model.system import Finance, System
 from jaxgrid.results.money import FinanceSummary
 from jaxgrid.studies.money import ledger
@@ -26,9 +28,10 @@ class Books(NamedTuple):
     capital: np.ndarray
     replacement: np.ndarray
     salvage: np.ndarray  # positive
-    first_depreciation: np.ndarray  # of what is bought at the start
-    later_depreciation: np.ndarray
+    first_depreciation: np.ndarray  # nominal, of what is bought at the start
+    later_depreciation: np.ndarray  # nominal
     discount: np.ndarray
+    price_level: np.ndarray  # nominal money for each unit of real money
 
 
 def financed(system: System, terms: Finance, accounts: Accounts) -> tuple[FinanceSummary, Columns, list[str]]:
@@ -42,7 +45,7 @@ def financed(system: System, terms: Finance, accounts: Accounts) -> tuple[Financ
             "it was counted. Lower the grant."
         )
 
-    def npv(tariff: float, grant: float) -> float:
+    def npv(tariff: float, grant: float, books: Books = books) -> float:
         return float(books.discount @ _statement(books, terms, tariff, grant)["project_cash_flow"])
 
     required = _required_tariff(books, lambda tariff: npv(tariff, grant), is_taxed=bool(terms.tax_rate))
@@ -52,21 +55,22 @@ def financed(system: System, terms: Finance, accounts: Accounts) -> tuple[Financ
         covers = statement["dscr"][~np.isnan(statement["dscr"])]
         returns = {
             "npv": npv(tariff, grant),
+            "npv_without_salvage": npv(tariff, grant, books._replace(salvage=0 * books.salvage)),
             "project_irr": ledger.internal_rate(statement["project_cash_flow"], rate),
             "equity_irr": ledger.internal_rate(statement["equity_cash_flow"], rate),
             "least_dscr": float(covers.min()) if len(covers) else None,
             "required_grant": _required_grant(lambda grant: npv(tariff, grant), investment),
         }
-        warnings += _without_returns(statement, returns)
+        warnings += _without_returns(statement, returns, rate)
     if required is None:
         warnings.append("The design serves no energy, so no tariff can pay for it.")
-    loan, payment = float(statement["loan"][0]), float(statement["interest"][1] + statement["principal"][1])
+    payment = (statement["interest"][1] + statement["principal"][1]) * books.price_level[1]
     summary = FinanceSummary(
         required_tariff=required,
         investment=investment,
         grant=grant,
-        loan=loan,
-        loan_payment=payment,
+        loan=float(statement["loan"][0]),
+        loan_payment=float(payment),
         tariff_per_kwh=tariff,
         **returns,
     )
@@ -77,6 +81,7 @@ def _books(system: System, terms: Finance, accounts: Accounts) -> Books:
     money, cash = system.economics, ledger.cash_flow(system, accounts)
     year, growth = cash["year"], 1 + float(money.interest_rate)
     replacement, depreciation = np.zeros(len(year)), np.zeros((2, len(year)))
+    price_level = (1.0 + terms.inflation) ** year
     for payment in ledger.payments(system, accounts):
         # With interest to the end of its year, the statement is worth exactly the net present cost.
         replacement[payment.year] += (
@@ -84,25 +89,31 @@ def _books(system: System, terms: Finance, accounts: Accounts) -> Books:
         )
         written_off = np.clip((year - payment.after_years) / payment.life_years, 0, 1)
         written_off[-1] = 1  # what is left goes with the project
-        depreciation[int(payment.after_years > 0)] += payment.price * np.diff(written_off, prepend=0)
+        nominal_price = payment.price * (1.0 + terms.inflation) ** payment.after_years
+        depreciation[int(payment.after_years > 0)] += nominal_price * np.diff(written_off, prepend=0)
     if money.sinking_fund:
         replacement[1:] = accounts.metrics.arc
-        depreciation[1] = replacement + np.where(year == year[-1], cash["capital"][1:].sum(), 0)
+        depreciation[1] = replacement * price_level
+        depreciation[1, -1] += cash["capital"][1:] @ price_level[1:]
     billed_kwh = terms.billed_share * np.append(0, np.broadcast_to(accounts.served_kwh, len(year) - 1))
     running = {kind: cash[kind] for kind in ledger.RUNNING if kind in cash}
     discount = growth ** -year.astype(float)
-    return Books(billed_kwh, running, cash["capital"], replacement, -cash["salvage"], *depreciation, discount)  # type: ignore[call-arg]
+    first, later = depreciation
+    return Books(
+        billed_kwh, running, cash["capital"], replacement, -cash["salvage"], first, later, discount, price_level
+    )
 
 
 def _statement(books: Books, terms: Finance, tariff: float, grant: float) -> Columns:
     year, investment = np.arange(len(books.capital)), books.capital[0]
     revenue, running = tariff * books.billed_kwh, np.sum(list(books.running.values()), axis=0)
     loan = terms.loan_share * (investment - grant)
-    interest, principal = _loan_schedule(loan, terms.loan_rate, int(terms.loan_years), year)
+    interest, principal = _loan_schedule(loan, _nominal_loan_rate(terms), int(terms.loan_years), year)
     depreciation = books.first_depreciation * (1 - grant / (investment or 1)) + books.later_depreciation
-    profit = revenue + books.salvage - running - interest - depreciation
+    profit = (revenue + books.salvage - running) * books.price_level - interest - depreciation
     # A loss is carried forward, so tax is due on each new high of the profit so far.
     tax = terms.tax_rate * np.diff(np.maximum.accumulate(np.maximum(np.cumsum(profit), 0)), prepend=0)
+    tax, interest, principal, depreciation = np.array([tax, interest, principal, depreciation]) / books.price_level
     operating, service = revenue - running - tax, interest + principal
     project = operating + (year == 0) * grant - books.capital - books.replacement + books.salvage
     return {
@@ -122,7 +133,14 @@ def _statement(books: Books, terms: Finance, tariff: float, grant: float) -> Col
         "equity_cash_flow": project + (year == 0) * loan - service,
         "depreciation": depreciation,
         "dscr": np.where(service > 0, operating / np.where(service > 0, service, 1), np.nan),
+        **({"price_level": books.price_level} if terms.inflation else {}),
     }
+
+
+def _nominal_loan_rate(terms: Finance) -> float:
+    if terms.nominal_loan_rate is not None:
+        return terms.nominal_loan_rate
+    return terms.loan_rate + terms.inflation + terms.loan_rate * terms.inflation
 
 
 def _loan_schedule(loan: float, rate: float, years: int, year: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -161,11 +179,23 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     return float(brentq(function, low, high, xtol=1e-15 * (high - low)))
 
 
-def _without_returns(statement: Columns, returns: dict[str, float | None]) -> list[str]:
-    warnings = []
-    for whose, name in (("project", "project"), ("owner", "equity")):
-        if returns[f"{name}_irr"] is None:
-            is_free = statement[f"{name}_cash_flow"][0] >= 0
-            cause = "it puts in no money at the start" if is_free else "its investment is not repaid at any rate"
-            warnings.append(f"At this tariff the {whose}'s cash flow has no internal rate of return, since {cause}.")
-    return warnings
+def _without_returns(statement: Columns, returns: dict[str, float | None], rate: float) -> list[str]:
+    owners = {"project": "project", "equity": "owner"} if statement["loan"][0] else {"project": "project"}
+    return [
+        f"At this tariff the {whose}'s cash flow {ledger.why_no_rate(statement[f'{name}_cash_flow'], rate)}."
+        for name, whose in owners.items()
+        if returns[f"{name}_irr"] is None
+    ]
+
+
+def inflation_warnings(table: FinanceKeys | None, *, has_loan: bool) -> list[str]:
+    """An inflation of 0 that is written out is a choice."""
+    if not (table and has_loan) or "inflation" in table.model_fields_set:
+        return []
+    effect = "A bank's payments at the same real rate start higher, so the debt cover of the first years is flattered."
+    if table.nominal_loan_rate is not None:
+        effect = "The loan's nominal rate then counts as a real one, so the loan looks dearer than it is."
+    return [
+        f"There is a loan but no inflation was given, so prices were taken never to rise. {effect} "
+        "Set finance.inflation, to 0 if that is meant."
+    ]

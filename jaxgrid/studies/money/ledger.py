@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
-from jaxgrid.model.economics import WHOLE
+from jaxgrid.model.economics import WHOLE, lots
 from jaxgrid.model.system import System
 from jaxgrid.studies.money.accounts import Accounts
+from jaxgrid.vocabulary.design import Design
 
 Columns = dict[str, np.ndarray]
 
@@ -57,6 +59,13 @@ def _rest(whole: float, parts: Any) -> float:
     return rest if (rest := whole - parts.sum()) > 1e-12 * whole else 0.0
 
 
+def investment(system: System, design: Design[float]) -> float:
+    """The money paid at the start, which needs no simulation."""
+    with jax.enable_x64(True):
+        new = [lot for lot in lots(system, design) if lot.used_share is None and lot.start_years is None]
+        return float(sum((lot.size * lot.component.price.capital for lot in new), system.economics.fixed_capital))
+
+
 def cash_flow(system: System, accounts: Accounts) -> Columns:
     """Undiscounted payments from year 0. A replacement is entered in the year in which it falls due."""
     money, costs = system.economics, accounts.costs
@@ -75,10 +84,10 @@ def payments(system: System, accounts: Accounts) -> Iterator[Payment]:
     money, costs = system.economics, accounts.costs
     years = float(money.project_years)
     yield Payment(0, float(money.fixed_capital), years, False)
-    for investment, price, life_years, used_share, start_years in zip(
+    for first_price, price, life_years, used_share, start_years in zip(
         costs.investment, costs.renewal_price, costs.life_years, costs.used_share, costs.start_years, strict=True
     ):
-        yield Payment(start_years, investment, life_years, False)
+        yield Payment(start_years, first_price, life_years, False)
         for turn in range(1, math.ceil(used_share + (years - start_years) / life_years - WHOLE) if price else 0):
             yield Payment(max(start_years + (turn - used_share) * life_years, 2 * WHOLE), price, life_years, True)
 
@@ -106,15 +115,35 @@ def payback_years(savings: np.ndarray) -> float | None:
     return float(behind[-1] - running[behind[-1]] / savings[behind[-1] + 1]) if len(behind) else 0.0
 
 
-def internal_rate(savings: np.ndarray, near: float | None = None) -> float | None:
-    """A real rate at which the savings are worth nothing. None without an outlay that is later repaid.
+def internal_rate(flows: np.ndarray, interest_rate: float) -> float | None:
+    """The real rate at which an outlay and its returns are worth nothing. None if there is no such rate, or several.
 
-    Where there are several, it is the highest, or the one nearest to `near`.
+    It is above the interest rate exactly where the flows are worth more than nothing at that rate.
     """
-    if savings[0] >= 0 or savings.max() <= 0:
-        return None
-    roots = np.roots(savings)  # of the polynomial in 1 + rate
-    rates = roots[(abs(roots.imag) < 1e-9) & (roots.real > 0)].real - 1
-    if not len(rates):
-        return None
-    return float(rates.max() if near is None else rates[np.abs(rates - near).argmin()])
+    rates = break_even_rates(flows, interest_rate)
+    return rates[0] if len(rates) == 1 else None
+
+
+def break_even_rates(flows: np.ndarray, interest_rate: float) -> list[float]:
+    """Every rate that could be taken for the return on an outlay, from the lowest.
+
+    Any cost in the last year adds a rate far below zero. So of those below both zero and the interest rate, which
+    nobody would ask of a project, only the highest of all counts.
+    """
+    if flows[0] >= 0 or flows.max() <= 0:
+        return []
+    roots = np.roots(flows)  # of the polynomial in 1 + rate
+    rates = sorted((roots[(abs(roots.imag) < 1e-9) & (roots.real > 0)].real - 1).tolist())
+    return [rate for rate in rates if rate >= min(interest_rate, 0) - 1e-9] or rates[-1:]
+
+
+def why_no_rate(flows: np.ndarray, interest_rate: float) -> str:
+    """To follow "the cash flow", where `internal_rate` gives None."""
+    if rates := break_even_rates(flows, interest_rate):
+        *lower, highest = (f"{rate:z.1%}" for rate in rates)
+        return (
+            f"has several internal rates of return ({', '.join(lower)} and {highest}), since it turns negative again "
+            "in later years. None is shown, because none says whether it pays. Go by the present value"
+        )
+    cause = "it puts in no money at the start" if flows[0] >= 0 else "its investment is not repaid at any rate"
+    return f"has no internal rate of return, since {cause}"

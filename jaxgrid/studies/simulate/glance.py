@@ -13,6 +13,7 @@ from jaxgrid.studies.preparation import over_its_life
 from jaxgrid.studies.simulate.cautions import cautions, misjudged_fade
 from jaxgrid.studies.simulate.detail import hourly_table, run_in_detail
 from jaxgrid.studies.simulate.limits import limit_checks
+from jaxgrid.studies.simulate.motors import motor_warnings
 from jaxgrid.studies.stress.ageing import life_study
 from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import Metrics
@@ -36,6 +37,7 @@ def glance(scenario: Scenario, design: Design) -> Glance:
     design, system = single_design(scenario, design), scenario.system
     detail = run_in_detail(system, design)
     warnings = [*scenario.warnings, *cautions(scenario, design, spelt_out(system, design), detail)]
+    warnings += motor_warnings(scenario, design)
     if system.ageing is not None:
         warnings += misjudged_fade(detail, life_study(scenario, design)[0])
     investment = float(cash_flow(system, detail.accounts)["capital"][0])

@@ -21,13 +21,14 @@ from jaxgrid.scenario.system import build_finance
 from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.designs import single_design
 from jaxgrid.studies.money import comparison, ledger
-from jaxgrid.studies.money.finance import financed
+from jaxgrid.studies.money.finance import financed, inflation_warnings
 from jaxgrid.studies.money.ledger import Columns
 from jaxgrid.studies.money.purchases import purchases
 from jaxgrid.studies.preparation import over_its_life, prepared
 from jaxgrid.studies.simulate.cautions import cautions, misjudged_fade
 from jaxgrid.studies.simulate.detail import Detail, hourly_table, run_in_detail, year_details
 from jaxgrid.studies.simulate.limits import limit_checks
+from jaxgrid.studies.simulate.motors import motor_warnings
 from jaxgrid.studies.stress.ageing import life_study
 from jaxgrid.vocabulary.components import KINDS
 from jaxgrid.vocabulary.design import Design, value_of
@@ -104,6 +105,7 @@ def assessed(scenario: Scenario, design: Design) -> Assessment:
         **money,
     }
     tables, warnings = {"hourly": hourly} | tables, cautions(scenario, design, full, detail) + warnings
+    warnings += motor_warnings(scenario, design)
     if system.ageing is not None:
         summary["life"], life_tables = life_study(scenario, design)
         tables |= life_tables
@@ -139,13 +141,15 @@ def _money(
             for row, name in enumerate(costs["component"])
         },
         "diesel_only": comparison.against_diesel(
-            diesel[1], accounts, others[0].accounts, cash["diesel_only"] - cash["total"]
+            *diesel, accounts, others[0].accounts, cash["diesel_only"] - cash["total"]
         ),
         "base_case": comparison.against_base(*base, accounts, others[-1].accounts, cash["base_case"] - cash["total"]),
         "purchases": items,
         "finance": finance,
     }
     warnings += comparison.inverter_warnings(scenario, summary["base_case"])
+    warnings += comparison.rate_warnings(system, cash["base_case"] - cash["total"])
+    warnings += inflation_warnings(scenario.settings.finance, has_loan=finance.loan > 0)
     listed = {field.name: np.array([getattr(item, field.name) for item in items]) for field in fields(Purchase)}
     return summary, {"costs": costs, "cash_flow": cash, "purchases": listed, "statement": statement}, warnings
 

@@ -74,13 +74,85 @@ def test_the_statement_agrees_with_numpy_financial(seed):
     )
 
 
-def test_tax_by_hand():
+@pytest.mark.parametrize("seed", range(8))
+def test_with_inflation_it_agrees_with_numpy_financial_on_nominal_flows(seed):
+    keys, terms = random_keys(seed)
+    inflation = np.random.default_rng([seed, 1]).uniform(-0.02, 0.2)
+    rate, years = (1 + terms["finance.loan_rate"]) * (1 + inflation) - 1, terms["finance.loan_years"]
+    if seed % 2:
+        terms |= {"finance.loan_rate": None, "finance.nominal_loan_rate": rate}
+    result = simulated(keys | terms | {"finance.tariff_per_kwh": 0.62, "finance.inflation": inflation})
+    finance, table, due = result.finance, result.table("statement"), np.arange(1, years + 1)
+    level = (1 + inflation) ** table.year
+    nominal, payment = table.mul(level, axis=0), -npf.pmt(rate, years, finance.loan)
+    np.testing.assert_allclose(table.price_level, level)
+    assert finance.loan_payment == pytest.approx(payment)
+    np.testing.assert_allclose(nominal.interest[due], -npf.ipmt(rate, due, years, finance.loan))
+    np.testing.assert_allclose(nominal.principal[due], -npf.ppmt(rate, due, years, finance.loan))
+    cover = (nominal.revenue - nominal.om - nominal.fuel - nominal.tax)[due] / payment
+    np.testing.assert_allclose(table.dscr[due], cover)
+    assert finance.least_dscr == pytest.approx(cover.min())
+    owner = nominal.project_cash_flow + nominal.loan - payment * table.year.isin(due)
+    assert finance.equity_irr == pytest.approx((1 + npf.irr(owner)) / (1 + inflation) - 1)
+    discount_rate = (1 + keys["economics.interest_rate"]) * (1 + inflation) - 1
+    assert finance.npv == pytest.approx(npf.npv(discount_rate, nominal.project_cash_flow))
+    assert "in nominal money, with" in printed(result)
+    assert not [warning for warning in result.warnings if "inflation" in warning]
+
+
+def test_inflation_changes_nothing_without_a_loan_or_tax():
+    keys = {"finance.tariff_per_kwh": 0.62, "finance.grant": 1000}
+    assert simulated(keys | {"finance.inflation": 0.3}).finance == simulated(keys).finance
+
+
+def test_a_loan_with_no_inflation_given_is_warned_of():
+    loan = {"finance.loan_share": 0.5}
+    assert "debt cover of the first years is flattered" in simulated(loan).warnings[0]
+    assert "counts as a real one" in simulated(loan | {"finance.nominal_loan_rate": 0.12}).warnings[0]
+    assert simulated(loan | {"finance.inflation": 0}).warnings == []
+    assert (
+        "Set finance.inflation" in jaxgrid.sweep(village(), {"finance.loan_share": [0, 0.5]}, hold=DESIGN).warnings[0]
+    )
+
+    loan |= {"finance.tariff_per_kwh": 0.62}
+    swept = jaxgrid.sweep(village(loan), {"finance.inflation": [0, 0.05]}, hold=DESIGN)
+    assert swept.warnings == []
+    assert swept.rows.least_dscr[1] < 0.8 * swept.rows.least_dscr[0]
+    assert vars(swept.records[1].finance) == pytest.approx(vars(simulated(loan | {"finance.inflation": 0.05}).finance))
+
+
+@pytest.mark.parametrize(
+    ("finance", "message"),
+    [
+        ({"loan_share": 0.5, "loan_rate": 0.05, "nominal_loan_rate": 0.1}, "Remove one of the two"),
+        ({"nominal_loan_rate": 0.1}, "nothing is borrowed"),
+        ({"inflation": 5}, "For 7% write 0.07"),
+    ],
+)
+def test_bad_terms(finance, message):
+    with pytest.raises(jaxgrid.InputError, match=message):
+        village({"finance": finance})
+
+
+def statement_of_a_generator(**terms):
     """A generator of 10,000 that lasts five years, half of it granted, and 8,760 kWh a year with no running cost."""
     generator = {"size_kw": 1, "capital_per_kw": 10_000, "lifetime_years": 5, "lifetime_hours": np.inf}
     tables = {"generator": generator | {"om_per_kw_hour": 0}, "economics": {"fuel_price": 0, "project_years": 7}}
-    finance = {"grant": 5000, "tax_rate": 0.25, "tariff_per_kwh": 1500 / 8760}
+    finance = {"grant": 5000, "tax_rate": 0.25, "tariff_per_kwh": 1500 / 8760} | terms
     scenario = jaxgrid.load_scenario(tables | {"finance": finance}, series={"load_kw": np.ones(8760)})
-    table = jaxgrid.simulate(scenario, scenario.space.fixed).table("statement")
+    return jaxgrid.simulate(scenario, scenario.space.fixed).table("statement")
+
+
+def test_depreciation_and_losses_keep_their_nominal_value():
+    table = statement_of_a_generator(inflation=0.1, tariff_per_kwh=800 / 8760)
+    nominal, second_price = table.mul(1.1**table.year, axis=0), 10_000 * 1.1**5
+    assert nominal.depreciation.tolist() == pytest.approx([0, *[1000] * 5, 0.2 * second_price, 0.8 * second_price])
+    # The losses of 120 and 32 are made up by profits of 64.8 and 171.28.
+    assert nominal.tax[:6].tolist() == pytest.approx([0, 0, 0, 0, 0.25 * 84.08, 0.25 * 288.408])
+
+
+def test_tax_by_hand():
+    table = statement_of_a_generator()
     assert table.depreciation.tolist() == pytest.approx([0, *[1000] * 5, 2000, 8000])
     assert table.salvage.iloc[-1] == pytest.approx(6000)
     assert table.tax.tolist() == pytest.approx([0, *[125] * 5, 0, 0])
