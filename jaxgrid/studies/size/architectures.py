@@ -3,16 +3,14 @@
 from dataclasses import replace
 from itertools import product
 
-import jax
 import numpy as np
 
 from jaxgrid.errors import InputError
-from jaxgrid.model.economics import lots
 from jaxgrid.model.plant import spelt_out
 from jaxgrid.results.search import Architecture
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.scenario.space import Axis
-from jaxgrid.studies.money.ledger import Columns
+from jaxgrid.studies.money.ledger import Columns, investment
 from jaxgrid.studies.search.float64_check import Checked
 from jaxgrid.studies.search.optimum import Optimum, Plan, Progress, find_optima
 from jaxgrid.studies.search.problems import Problem, Problems
@@ -20,7 +18,7 @@ from jaxgrid.studies.simulate.detail import columns_of
 from jaxgrid.vocabulary.components import HYDROGEN, KINDS
 from jaxgrid.vocabulary.design import Design, flat_values, value_of
 
-LEAST_SHARE = 0.05  # of the peak load: a component that is smaller than this is not said to be part of a mix
+LEAST_SHARE = 0.05  # of the peak load: a component without units is not said to be in a mix if it is smaller
 MOST_MIXES, MANY_MIXES = 128, 16
 
 Mix = tuple[str, ...]
@@ -64,7 +62,7 @@ def ranked(
     """`best` is the best design of all, which takes the row of its own mix."""
     by_mix = {frozenset(mix): each for mix, each in zip(mixes, found, strict=True)}
     by_mix[frozenset(_present(scenario, best.design)) & frozenset(_optional(scenario))] = best
-    rows = [_row(scenario, each) for each in sorted(by_mix.values(), key=lambda each: each.rank)]
+    rows = [_row(scenario, mix, by_mix) for mix in sorted(by_mix, key=lambda mix: by_mix[mix].rank)]
     flat = [
         {"components": "+".join(row.components), "feasible": row.feasible, "investment": row.investment}
         | flat_values(row.design)
@@ -89,6 +87,8 @@ def _present(scenario: Scenario, design: Design) -> list[str]:
 def _least_steps(scenario: Scenario, name: str) -> tuple[int, float]:
     """The axis of that component's size, and the lattice steps of the least size that counts as having it."""
     place = scenario.space.names.index(KINDS[name].size_name)
+    if scenario.settings.components[name].size_step:
+        return place, 1.0
     axis = Axis(*(column[place] for column in scenario.space.axes))
     steps = np.ceil(LEAST_SHARE * scenario.system.peak_kw * axis.denominator / axis.numerator)
     return place, float(np.clip(steps, 1, np.ceil(axis.steps / 10)))
@@ -101,8 +101,12 @@ def _problem(scenario: Scenario, mix: Mix) -> Problem:
         place, least = _least_steps(scenario, name)
         first[place], steps[place] = (least, steps[place] - least) if name in mix else (0, 0)
     has_dc = any(system.component(name).is_on_dc_bus for name in (*mix, *_present(scenario, space.fixed)))
-    if "inverter_kw" in space.names and not has_dc:
-        steps[space.names.index("inverter_kw")] = 0
+    if "inverter_kw" in space.names:
+        place, least = _least_steps(scenario, "inverter")
+        if not has_dc:
+            steps[place] = 0
+        elif least > first[place]:  # else a part that does not pay would be cut off, to save the inverter's price
+            first[place], steps[place] = least, first[place] + steps[place] - least
     axes = space.axes  # a gradient follows the ends, and not the lattice
     low, high = (
         np.clip(index * axes.numerator / axes.denominator, axes.low, axes.high) for index in (first, first + steps)
@@ -110,19 +114,22 @@ def _problem(scenario: Scenario, mix: Mix) -> Problem:
     return Problem(system, replace(space, axes=axes._replace(low=low, high=high, first=first, steps=steps)))
 
 
-def _row(scenario: Scenario, found: Checked) -> Architecture:
-    system, design, axes = scenario.system, found.design, scenario.space.axes
-    with jax.enable_x64(True):
-        prices = (lot.size * lot.component.price.capital for lot in lots(system, design) if lot.used_share is None)
-        investment = float(sum(prices, system.economics.fixed_capital))
-    components, token = _present(scenario, design), []
-    for name in filter(components.__contains__, _optional(scenario)):
-        place, least = _least_steps(scenario, name)
-        is_small = (
-            value_of(design, KINDS[name].size_name) <= 1.001 * least * axes.numerator[place] / axes.denominator[place]
-        )
-        token += [name] * bool(is_small and not scenario.settings.components[name].size_step)
-    components += ["grid"] * bool(system.grid)
+def _row(scenario: Scenario, mix: frozenset[str], by_mix: dict[frozenset[str], Checked]) -> Architecture:
+    system, found = scenario.system, by_mix[mix]
+    design, token = found.design, []
+    is_choked = "inverter_kw" in scenario.space.names and _is_least(scenario, design, "inverter")
+    for name in filter(mix.__contains__, _optional(scenario)):
+        without = by_mix.get(mix - {*(HYDROGEN if name in HYDROGEN else [name])})
+        is_least = _is_least(scenario, design, name) or (is_choked and system.component(name).is_on_dc_bus)
+        if is_least and without and without.rank <= found.rank:
+            token.append(name)
+    components = _present(scenario, design) + (["grid"] if system.grid else [])
+    is_feasible = found.metrics.violation == 0
     return Architecture(
-        components, spelt_out(system, design), found.metrics, found.metrics.violation == 0, investment, token
+        components, spelt_out(system, design), found.metrics, is_feasible, investment(system, design), token
     )
+
+
+def _is_least(scenario: Scenario, design: Design[float], name: str) -> bool:
+    axes, (place, least) = scenario.space.axes, _least_steps(scenario, name)
+    return value_of(design, KINDS[name].size_name) <= 1.001 * least * axes.numerator[place] / axes.denominator[place]
