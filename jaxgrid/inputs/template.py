@@ -1,4 +1,4 @@
-"""The commented scenario that `jaxgrid init` writes. Its values are the schema's own defaults."""
+"""The commented scenario that `jaxgrid init` writes. Its numbers are the schema's own defaults."""
 
 import json
 import os
@@ -31,7 +31,7 @@ TABLES: dict[str, tuple[str, dict[str, str]]] = {
     ),
     "dispatch": (
         "Size with --strategies to compare them all.",
-        {'strategy = "look_ahead"': "the default follows the load"},
+        {"strategy": "needs a battery and a generator; without it they follow the load"},
     ),
     "economics": (
         "",
@@ -50,6 +50,8 @@ TABLES: dict[str, tuple[str, dict[str, str]]] = {
             "billed_share = 0.9": "of the energy served, what is paid for",
             "tariff_per_kwh = 0.6": "gives the rates of return",
             "loan_share = 0.6": "",
+            "nominal_loan_rate = 0.12": "as the bank quotes it",
+            "inflation = 0.05": "a year",
         },
     ),
     "ageing": ("Size with --lifetime to allow for it.", {"load_growth = 0.03": "a year"}),
@@ -62,6 +64,7 @@ TABLES: dict[str, tuple[str, dict[str, str]]] = {
         },
     ),
 }
+STARTS = {"inverter.size_kw": "search", "dispatch.strategy": "set_points"}  # better to start from than the defaults
 SAMPLE_WEATHER = ('file = "pvlib:703165TY.csv"', "a sample (Sand Point, Alaska): put your own weather file here")
 SAMPLE_DAY_KW = [20, 18, 17, 17, 18, 22, 30, 36, 35, 33, 32, 33, 34, 33, 32, 33, 37, 45, 52, 54, 50, 42, 32, 24]
 
@@ -100,8 +103,8 @@ def _entry(table: str, key: str) -> str:
     """The figures to replace are commented out, so that the output lists them until they are."""
     if "=" in key:
         return f"# {key}"
-    if (table, key) == ("inverter", "size_kw"):
-        return 'size_kw = "search"'
+    if start := STARTS.get(f"{table}.{key}"):
+        return f"{key} = {_quoted(start)}"
     return f"{'# ' * (f'{table}.{key}' in LOCAL_KEYS)}{key} = {all_keys()[f'{table}.{key}'].default:g}"
 
 

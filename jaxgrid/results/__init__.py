@@ -15,6 +15,7 @@ from jaxgrid.results.search import (
     OneYearDesign,
     RobustCheck,
     SearchRecord,
+    SetPointsDesign,
     StrategyRow,
     UnseenYears,
 )
@@ -56,6 +57,7 @@ __all__ = [
     "Result",
     "RobustCheck",
     "SearchRecord",
+    "SetPointsDesign",
     "SiteTotals",
     "SobolIndices",
     "Spread",

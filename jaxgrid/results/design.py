@@ -16,6 +16,7 @@ from jaxgrid.results.search import (
     LowerBound,
     RobustCheck,
     SearchRecord,
+    SetPointsDesign,
     StrategyRow,
 )
 from jaxgrid.results.storage.folder import WORKBOOK, Writer
@@ -25,6 +26,8 @@ from jaxgrid.vocabulary.metrics import Metrics
 
 if TYPE_CHECKING:
     import pandas as pd
+
+NEAR_SHARE = 0.02  # a design this near to breaking a limit only just meets it
 
 
 @dataclass(frozen=True)
@@ -255,6 +258,11 @@ class DesignResult(OneDesign):
     def load_following(self) -> Alternative | None:
         """With `search_dispatch`, the best design whose generator only follows the load."""
         return parsed_or_none(Alternative, self.summary.get("load_following"))
+
+    @property
+    def set_points(self) -> SetPointsDesign | None:
+        """From `size`, where load following runs a generator below the peak load: the design under set points."""
+        return parsed_or_none(SetPointsDesign, self.summary.get("set_points"))
 
     @property
     def limit_costs(self) -> dict[str, LimitCost]:

@@ -8,6 +8,8 @@ from jaxgrid.vocabulary.design import Design
 from jaxgrid.vocabulary.metrics import Metrics
 from jaxgrid.vocabulary.values import given_fields
 
+NOTABLE_SAVING = 0.01  # of the objective, for a change of strategy to be worth a word
+
 
 @dataclass(frozen=True)
 class SearchRecord:
@@ -67,6 +69,17 @@ class LimitCost(Alternative):
 
 
 @dataclass(frozen=True)
+class SetPointsDesign(Alternative):
+    """The best design of a short search under set points. It has the fields of `Alternative` too.
+
+    Attributes:
+        investment: The money paid at the start.
+    """
+
+    investment: float
+
+
+@dataclass(frozen=True)
 class Architecture:
     """The best design that was found with one mix of components.
 
@@ -76,7 +89,8 @@ class Architecture:
         metrics: Its figures.
         feasible: Whether it meets the limits. If not, the design is only the nearest.
         investment: The money paid at the start.
-        token: The components that ended at the least size that counts as having them, and so save no money.
+        token: The components that the mix is better without, and that ended at the least size that counts as having
+            them, or behind the least inverter.
     """
 
     components: list[str]

@@ -78,7 +78,7 @@ def test_an_unrefined_design_is_not_called_best():
     for text in both(stored("size")):
         assert "optimizer's own design, not refined" in text
         assert not re.search("[Bb]est design|lowest annual", text)
-        assert "a design 2% smaller would break it" in text
+        assert "a design with 10 kWh less battery and 2% less of the rest would break it" in text
     assert "Best design" in printed(refined(stored("size")))
     assert "lowest annual cost" in words(refined(stored("size"))).text
 

@@ -22,6 +22,7 @@ from jaxgrid.report.text.keys import key_term
 from jaxgrid.report.text.limits import broken_sentence
 from jaxgrid.report.text.numbers import amount, in_currency, percent
 from jaxgrid.report.text.plant import TOKEN_NOTE, extra_cell, mix_name
+from jaxgrid.report.text.strategies import set_points_sentence
 from jaxgrid.results.search import Architecture
 from jaxgrid.studies.search.optimum import EFFORTS
 
@@ -104,7 +105,7 @@ def _best(sized: Sized) -> None:
                         text("small", size_and_note(result, design, kind)[1], "muted")
         Figures(result)
         text("p", f"{expansion_sentence(design)} {base_sentence(result)}".strip())
-        notices(map(sized.draft.plain, result.warnings), "warning")
+        notices([set_points_sentence(result), *map(sized.draft.plain, result.warnings)], "warning")
         notices([_defaults_sentence(result)], "note")
 
 

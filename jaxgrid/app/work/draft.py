@@ -55,11 +55,19 @@ class Draft:
             self.set(".".join(path), None)
 
     def include(self, table: str, is_wanted: bool) -> None:
+        suited = self._first_strategy()
         if is_wanted and self.get(table) is None:
             self.set(table, self.shelved.pop(table, {}))
         elif not is_wanted and self.get(table) is not None:
             self.shelved[table] = self.get(table)
             self.set(table, None)
+        if self.is_from_blank and self.get("dispatch.strategy") == suited != self._first_strategy():
+            self.set("dispatch.strategy", self._first_strategy())
+
+    def _first_strategy(self) -> str | None:
+        """Of a new project, until its user chooses another. Set points need a battery and a generator."""
+        has_generator = self.get("generator") is not None or self.get("generators")
+        return "set_points" if has_generator and self.get("battery") is not None else None
 
     def gain(self, sources: list[str]) -> None:
         """Add those that its weather can feed, if it has no scenario behind it and they were never switched off."""

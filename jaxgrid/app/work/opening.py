@@ -37,9 +37,10 @@ def from_example(name: str) -> Draft:
 
 
 def blank() -> Draft:
-    """As the command has it where there is no scenario."""
+    """As `jaxgrid init` has it."""
     tables: Document = {name: {} for name, table in TABLES.items() if table.kind().is_core and not table.resource}
-    return Draft({"name": "My microgrid", **tables, "inverter": {"size_kw": "search"}}, is_from_blank=True)
+    tables |= {"inverter": {"size_kw": "search"}, "dispatch": {"strategy": "set_points"}}
+    return Draft({"name": "My microgrid", **tables}, is_from_blank=True)
 
 
 def from_uploads(draft: Draft, folder: Path, uploads: list[Upload]) -> tuple[Draft | None, dict[str, Path]]:

@@ -47,6 +47,7 @@ def describe(result: DesignResult) -> None:
         plant.lifetime_sentence(result),
         plant.grid_sentences(result),
         " ".join(look_ahead_sentences(result)),
+        finance.salvage_sentence(result),
         costs.base_sentence(result),
         costs.disagreement_sentence(result),
         _dispatch_sentence(result),
@@ -54,6 +55,7 @@ def describe(result: DesignResult) -> None:
         *resilience.robust_sentences(result),
         *strategies.strategy_sentences(result),
         strategies.bound_sentence(result),
+        strategies.set_points_sentence(result),
         strategies.strategies_hint(result),
     )
     if search := result.search:
@@ -123,7 +125,8 @@ def _year_rows(result: DesignResult) -> list[list[str]]:
         if not (check := checks.get(key)):
             return ""
         state = "broken" if not check.met else "binding" if check.binding else "met"
-        state += ": a design 2% smaller would break it" * limits.binds_at_zero(key, check)
+        if limits.binds_at_zero(key, check):
+            state += f": {limits.smaller_design(result)} would break it"
         return f"limit {limits.limit_value(key, check.limit)}, {state}"
 
     running = f"{amount(metrics.generator_hours)} running hours, {plural(details.generator_starts, 'start')}"

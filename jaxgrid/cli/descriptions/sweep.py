@@ -6,6 +6,7 @@ from jaxgrid.report.text.designs import design_phrase
 from jaxgrid.report.text.finance import return_cell, tariff_cell
 from jaxgrid.report.text.limits import requirements
 from jaxgrid.report.text.numbers import sobol_cells
+from jaxgrid.report.text.strategies import set_points_cells
 from jaxgrid.results.sweep import KeyValue, SobolIndices, SweepResult, SweepRow
 
 MOST_SHOWN = 60
@@ -17,7 +18,10 @@ def describe(result: SweepResult) -> None:
         terminal.table("Sobol indices, with 95% intervals", _sobol_rows(result.sobol), "<<")
     else:
         title = "The held design at each point" if held else "The design found at each point"
-        terminal.table(title, under_headings([_cells(result, row) for row in rows[:MOST_SHOWN]]))
+        shown = [_cells(result, row) for row in rows[:MOST_SHOWN]]
+        for cells, cost in zip(shown, set_points_cells(result), strict=False):
+            cells["Cost with set points"] = cost
+        terminal.table(title, under_headings(shown))
         if len(rows) > MOST_SHOWN:
             terminal.say(f"  ... and {len(rows) - MOST_SHOWN:,} more rows, which --out and --json give.")
     varies_sizes = any(kind.size_key in result.base for kind in result.chosen_components)

@@ -55,7 +55,7 @@ def _binding_note(result: DesignResult) -> str:
     aim = "objective" if result.inputs.custom.objective else "cost"
     note = f"A binding limit is one that the design only just meets, so easing it may lower the {aim}."
     if any(limits.binds_at_zero(key, check) for key, check in checks.items()):
-        note += " A limit of 0% is binding when a design 2% smaller would break it."
+        note += f" The limit of 0% is binding because {limits.smaller_design(result)} would break it."
     return note
 
 

@@ -16,6 +16,7 @@ from jaxgrid.report.text.inputs import custom_notice, weights_sentence
 from jaxgrid.report.text.keys import factor_heading, factor_name
 from jaxgrid.report.text.limits import LIMIT_NAMES, requirements
 from jaxgrid.report.text.numbers import amount, money, sobol_cells
+from jaxgrid.report.text.strategies import set_points_cells
 from jaxgrid.results import FinanceSummary, SobolIndices, SweepResult, SweepRow
 from jaxgrid.vocabulary.metrics import LIMITED_METRICS
 
@@ -257,6 +258,9 @@ def _rows(result: SweepResult) -> Section:
     rest = f"These are {MOST_ROWS} of the {count:,} rows; rows.csv has them all." * (count > MOST_ROWS)
     edge = "In a row marked †, a size ended at the top of the range that was searched." * any(on_edge)
     body = [cells(row, is_on_edge) + design for row, is_on_edge, design in zip(rows, on_edge, designs, strict=True)]
+    if costs := set_points_cells(result):
+        header.append("Annual cost with set points")
+        body = [[*line, costs[place]] for line, place in zip(body, places, strict=True)]
     return Section(
         "The points", [Text(f"{rest} {edge}".strip(), "note"), Table("", header, body, "<" if is_ofat else "")]
     )

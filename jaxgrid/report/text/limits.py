@@ -2,10 +2,11 @@
 
 import math
 
+from jaxgrid.report.text.designs import short_noun, size_of
 from jaxgrid.report.text.grammar import listed
 from jaxgrid.report.text.numbers import amount, percent
 from jaxgrid.results.base import Result
-from jaxgrid.results.design import ConstraintCheck, LimitCheck, OneDesign
+from jaxgrid.results.design import NEAR_SHARE, ConstraintCheck, LimitCheck, OneDesign
 from jaxgrid.results.pareto import NearestDesign, ParetoResult
 
 Judged = OneDesign | NearestDesign
@@ -48,8 +49,23 @@ def constraint_value(check: ConstraintCheck) -> str:
 
 
 def binds_at_zero(key: str, check: LimitCheck) -> bool:
-    """Any design that meets such a limit is right on it, so it binds only if a design 2% smaller would break it."""
+    """Any design that meets such a limit is right on it, so it binds only if `smaller_design` would break it."""
     return key in RELIABILITY_LIMITS and check.limit == 0 and check.met and check.binding
+
+
+def smaller_design(result: OneDesign) -> str:
+    """The nearby design that was tried. A size that comes in units loses a whole one, if that is more."""
+    inputs, cuts = result.inputs, []
+    sizes = {kind: size for kind in result.chosen_components if (size := size_of(result.full_design, kind))}
+    for kind, size in sizes.items():
+        step = inputs.optional_number(f"{kind.name}.unit_{kind.unit.lower()}") or 0
+        step *= inputs.optional_number(f"{kind.name}.units") or 1  # each of several generators loses one
+        if step > NEAR_SHARE * size:
+            cuts.append(f"{min(step, size):g} {kind.unit} less {short_noun(kind)}")
+    if not cuts:
+        return f"a design {NEAR_SHARE:.0%} smaller"
+    rest = [f"{NEAR_SHARE:.0%} less of the rest"] if len(cuts) < len(sizes) else []
+    return f"a design with {listed(cuts + rest)}"
 
 
 def broken_keys(judged: Judged) -> str:

@@ -6,6 +6,7 @@ from jaxgrid.report.text.grammar import listed
 from jaxgrid.report.text.inputs import custom_notice
 from jaxgrid.report.text.keys import key_term, plain_warning
 from jaxgrid.report.text.numbers import amount, money, percent
+from jaxgrid.report.text.strategies import set_points_sentence
 from jaxgrid.results import DesignResult, Inputs, Result
 
 NOTABLE_SHARE = 0.05  # of the annual cost; a smaller exposure is not worth a line
@@ -21,6 +22,7 @@ def cautions(result: Result) -> list[str]:
 def risks(result: DesignResult) -> list[str]:
     """The gravest first, since the first page may not have room for all."""
     first = [_unserved(result), _low_tariff(result), _thin_cover(result), _other_years(result)]
+    first.append(plain_warning(set_points_sentence(result)))
     rest = [_synthetic(result), _one_year(result), _prices(result), _replacement(result), _controller(result)]
     return [text for text in (*first, *cautions(result), *rest) if text]
 

@@ -2,12 +2,13 @@
 
 import math
 
-from jaxgrid.report.text.designs import size_of
+from jaxgrid.report.text.designs import design_words, size_of
 from jaxgrid.report.text.grammar import listed
 from jaxgrid.report.text.inputs import objective_name
 from jaxgrid.report.text.limits import LIMIT_NAMES
-from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, in_currency, lcoe_cell, percent
-from jaxgrid.results import DesignResult, StrategyRow
+from jaxgrid.report.text.numbers import NEGLIGIBLE_SHARE, amount, in_currency, lcoe_cell, money, percent
+from jaxgrid.results import DesignResult, StrategyRow, SweepResult
+from jaxgrid.results.search import NOTABLE_SAVING
 from jaxgrid.vocabulary.components import is_generator
 from jaxgrid.vocabulary.strategies import FORESIGHT, STRATEGY_NAMES
 
@@ -98,6 +99,28 @@ def _advice(result: DesignResult) -> str:
             f"{percent(other.all_limits.share)} with {STRATEGY_NAMES[safest.strategy].lower()}."
         )
     return text + f' To size for it, set dispatch.strategy = "{best.strategy}".'
+
+
+def set_points_sentence(result: DesignResult) -> str:
+    """Where load following runs a generator below the peak load, and set points do better."""
+    other, currency = result.set_points, result.inputs.currency
+    if not (other and other.feasible) or (result.feasible and (other.saving_share or 0) < NOTABLE_SAVING):
+        return ""
+    gain = "meet the limits"
+    if result.feasible:
+        gain = f"save {percent(other.saving_share)} of the {objective_name(result.inputs)}"
+    return (
+        "The generator is below the peak load, and load following keeps no charge in the battery to help it. "
+        f"Set points would {gain}, with {design_words(result, other.design)}. That plant costs "
+        f"{money(other.asc, currency)} a year in place of {amount(result.metrics.asc)}, and "
+        f"{money(other.investment, currency)} to build in place of {amount(result.details.investment)}. "
+        'To size for them, set dispatch.strategy = "set_points".'
+    )
+
+
+def set_points_cells(result: SweepResult) -> list[str]:
+    """Each row's annual cost under set points. There are none unless some rows were sized again with them."""
+    return ["-" if math.isnan(cost) else amount(cost) for cost in result.rows.get("set_points_asc", ())]
 
 
 def strategies_hint(result: DesignResult) -> str:

@@ -2,14 +2,13 @@
 
 from functools import cache
 
-from jaxgrid.results.design import LimitCheck
+from jaxgrid.results.design import NEAR_SHARE, LimitCheck
 from jaxgrid.scenario.scenario import Scenario
 from jaxgrid.studies.simulate.detail import Detail, run_in_detail
 from jaxgrid.vocabulary.components import KINDS
 from jaxgrid.vocabulary.design import Design, value_of, with_values
 from jaxgrid.vocabulary.metrics import LIMITED_METRICS, OPEN_LIMITS
 
-NEAR = 0.02
 # Which way a design breaks a limit. For the others, it is by being smaller.
 BROKEN_BY = {"max_excess_ratio": "larger", "min_renewable_fraction": "burning", "max_co2_kg": "burning"}
 
@@ -18,7 +17,7 @@ def limit_checks(scenario: Scenario, design: Design[float], detail: Detail) -> d
     """The limits in force, by key. One binds when the design has used all but 2% of the room that it leaves.
 
     A limit such as no unmet load leaves no room, and any design that meets it is right on it. That kind binds when
-    a design 2% away would break it.
+    the `_nearby` design would break it.
     """
 
     @cache
@@ -32,7 +31,7 @@ def limit_checks(scenario: Scenario, design: Design[float], detail: Detail) -> d
             value = detail.accounts.years.co2_kg.max()
         if limit != OPEN_LIMITS.get(key):
             room = 1 - limit if key.startswith("min_") else limit
-            is_near = abs(value - limit) <= NEAR * room + 1e-9
+            is_near = abs(value - limit) <= NEAR_SHARE * room + 1e-9
             is_binding = past > 0 or (is_near if room else nearby(BROKEN_BY.get(key, "smaller")).violations[key] > 0)
             checks[key] = LimitCheck(limit, float(value), bool(past == 0), bool(is_binding))
     return checks
@@ -44,7 +43,7 @@ def _nearby(scenario: Scenario, design: Design[float], way: str) -> Design[float
     for name, table in scenario.settings.components.items():
         size = value_of(design, KINDS[name].size_name)
         if size and (name != "inverter" or scenario.settings.inverter.is_rated):
-            change = max(NEAR * size, table.size_step or 0)
+            change = max(NEAR_SHARE * size, table.size_step or 0)
             sizes[KINDS[name].size_name] = size + change if way == "larger" else max(size - change, 0.0)
     if way == "burning" and scenario.settings.generator and not sizes.get("generator_kw"):
         sizes["generator_kw"] = float(scenario.system.load.peak_kw)

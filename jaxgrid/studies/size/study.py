@@ -1,5 +1,6 @@
 """Find the best design for one scenario."""
 
+from functools import partial
 from typing import Any
 
 import jax
@@ -13,23 +14,25 @@ from jaxgrid.model.strategies.set_points import load_following
 from jaxgrid.optimizers.base import Factory
 from jaxgrid.optimizers.registry import name_of
 from jaxgrid.results.design import DesignResult
-from jaxgrid.results.search import Alternative, LimitCost, SearchRecord
+from jaxgrid.results.search import Alternative, LimitCost, SearchRecord, SetPointsDesign
 from jaxgrid.scenario.custom import Constraints
 from jaxgrid.scenario.ranges import whole_ranges
 from jaxgrid.scenario.scenario import Scenario
-from jaxgrid.studies.bound.study import check_boundable, lower_bound
+from jaxgrid.studies.bound.study import NoBoundError, check_boundable, lower_bound
 from jaxgrid.studies.conclusion import new_result
 from jaxgrid.studies.designs import single_design
-from jaxgrid.studies.money.ledger import Columns
+from jaxgrid.studies.money.ledger import Columns, investment
 from jaxgrid.studies.preparation import over_its_life, prepared
 from jaxgrid.studies.search.edges import edge_warnings
 from jaxgrid.studies.search.float64_check import Checked
 from jaxgrid.studies.search.optimum import Optimum, Plan, Progress, checked_method, checked_seed, find_optimum
+from jaxgrid.studies.search.problems import Problem
 from jaxgrid.studies.simulate.study import assessed, beside_others
 from jaxgrid.studies.size.architectures import mixes_of, ranked, search_mixes
 from jaxgrid.studies.size.conflicts import conflicting, lifted_limit, with_limit
 from jaxgrid.studies.size.lifetime import checked_by_year, staged_or_not
 from jaxgrid.studies.size.robust import robust_check, robust_warnings, survival_warnings
+from jaxgrid.studies.size.set_points import SET_POINTS, SHORT_SEARCH, follows_below_the_peak
 from jaxgrid.studies.size.strategies import check_comparable, compared
 from jaxgrid.vocabulary.design import BATTERY_GRID_SETTINGS, EXPANSION_YEAR, SETTINGS, scenario_key, with_values
 
@@ -114,7 +117,7 @@ def size(
     def told(label: str) -> Progress | None:
         return progress and (lambda stage, done, total: progress(stage + label, done, total))
 
-    def solve(scenario: Scenario, label: str = "") -> Checked:
+    def solve(scenario: Scenario, label: str = "", plan: Plan = plan) -> Checked:
         runs.append(find_optimum(scenario, plan, seed, told(label)))
         return runs[-1].checked.at(0)
 
@@ -163,10 +166,18 @@ def size(
             )
     if strategies:
         extras["strategies"], tables["strategies"] = compared(scenario, best, solve, progress)
+    elif refine and follows_below_the_peak(Problem.of(scenario), best.design):
+        under, shortly = scenario.with_overrides(SET_POINTS), partial(solve, plan=SHORT_SEARCH)
+        other = checked_by_year(under, shortly(under, " with set points"), shortly)
+        alternative = _alternative(under, other, other.saving_against(best))
+        extras["set_points"] = SetPointsDesign(**vars(alternative), investment=investment(under.system, other.design))
     if bound:
         if progress:
             progress("Solving the linear programme", 0, 1)
-        extras["bound"] = lower_bound(scenario, jax.tree.map(float, found.metrics))
+        try:
+            extras["bound"] = lower_bound(scenario, jax.tree.map(float, found.metrics))
+        except NoBoundError as error:  # the search is still worth having
+            warnings.append(str(error))
 
     years = sum(int(run.years.sum()) for run in runs)
     search = SearchRecord(name_of(optimizer), population, iterations, seed, refine, plan.effort, years)

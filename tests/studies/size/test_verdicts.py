@@ -5,6 +5,7 @@ import pytest
 
 import jaxgrid
 from jaxgrid import Design
+from tests.report.pages import printed, words
 from tests.sites import village
 from tests.studies.batches import TINY
 
@@ -89,3 +90,23 @@ def test_every_study_counts_the_sizing_years():
     scenario = village({"limits.min_share_of_years": 0.5, "uncertainty.sizing_years": 8})
     result = jaxgrid.sweep(scenario, {"economics.fuel_price": [1, 2]}, hold=Design(60, 20, 200, 45))
     assert result.summary["years_simulated"] == 2 * (8 + 1)
+
+
+@pytest.mark.parametrize(
+    ("keys", "smaller"),
+    [
+        ({"generator.unit_kw": 15}, "with 15 kW less generator and 2% less of the rest"),
+        ({"generator.unit_kw": 15, "pv.unit_kw": 10}, "with 10 kW less PV and 15 kW less generator"),
+        ({"generator.unit_kw": 7.5, "generator.units": 2}, "with 15 kW less generator and 2% less of the rest"),
+    ],
+)
+def test_a_limit_that_binds_by_a_whole_unit_says_so(keys, smaller):
+    result = jaxgrid.simulate(village(keys), jaxgrid.Design(100, 0, 0, 45))
+    assert jaxgrid.simulate(village(keys), jaxgrid.Design(98, 0, 0, 44.1)).feasible
+    for text in (" ".join(printed(result).split()), words(result).text):
+        assert f"a design {smaller} would break it" in text
+
+
+def test_units_below_two_percent_are_not_named():
+    scenario = village({"generator.unit_kw": 0.5})
+    assert "a design 2% smaller would break it" in printed(jaxgrid.simulate(scenario, jaxgrid.Design(0, 0, 0, 40)))
