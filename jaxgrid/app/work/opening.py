@@ -7,7 +7,7 @@ from typing import NamedTuple
 from jaxgrid.app.work.checking import schema_faults
 from jaxgrid.app.work.draft import Draft, sample_files, with_files
 from jaxgrid.app.work.fields import field, table_names
-from jaxgrid.app.work.files import Upload, is_scenario, plain_name, stored, unbundled
+from jaxgrid.app.work.files import Upload, discard, is_scenario, on_trial, plain_name, unbundled
 from jaxgrid.errors import InputError
 from jaxgrid.inputs.document import EXAMPLES, Document, example_names, read_document
 from jaxgrid.inputs.schema.components import TABLES
@@ -45,18 +45,18 @@ def blank() -> Draft:
 
 def from_uploads(draft: Draft, folder: Path, uploads: list[Upload]) -> tuple[Draft | None, dict[str, Path]]:
     """The scenario among them, if there is one, and the other files by name. `draft` is the work so far."""
-    paths = [stored(folder, *member) for upload in uploads for member in unbundled(*upload)]
-    files = {path.name: path for path in paths if not is_scenario(path.name)}
-    scenarios = [path for path in paths if is_scenario(path.name)]
-    if len(scenarios) > 1:
-        raise InputError(f"There are {len(scenarios)} scenarios among these files. Give one at a time.")
-    if len(files) < len(set(paths)) - len(scenarios):
-        raise InputError("Two of these files have the same name. Rename one, here and in the scenario.")
-    if not scenarios:
-        return None, files
-    # The files of the last scenario are not offered, since the next may well have a load.csv of its own.
-    spare = {name: path for name, path in draft.files.items() if name not in draft.named_files().values()}
-    return _from_file(scenarios[0], spare | files), files
+    with on_trial(folder, (member for upload in uploads for member in unbundled(*upload))) as paths:
+        files = {path.name: path for path in paths if not is_scenario(path.name)}
+        scenarios = [path for path in paths if is_scenario(path.name)]
+        if len(scenarios) > 1:
+            raise InputError(f"There are {len(scenarios)} scenarios among these files. Give one at a time.")
+        if len(files) < len(set(paths)) - len(scenarios):
+            raise InputError("Two of these files have the same name. Rename one, here and in the scenario.")
+        # The files of the last scenario are not offered, since the next may well have a load.csv of its own.
+        spare = {name: path for name, path in draft.files.items() if name not in draft.named_files().values()}
+        opened = _from_file(scenarios[0], spare | files) if scenarios else None
+    discard(scenarios)  # the draft holds all that it said
+    return opened, files
 
 
 def try_source(draft: Draft, table: str, path: Path) -> tuple[str, list[str]]:
