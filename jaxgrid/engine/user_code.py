@@ -138,13 +138,15 @@ def staged(function: Callable[..., Any], *arguments: Any) -> tuple[Callable[...,
     The new function is for arguments of these types, and so for the present precision.
     """
     traced, results = jax.make_jaxpr(lambda *given: function(*given), return_shape=True)(*arguments)
-    jaxpr, structure = traced.jaxpr, jax.tree.structure(results)
+    jaxpr = traced.jaxpr.replace(constvars=[], invars=[*traced.jaxpr.constvars, *traced.jaxpr.invars])
+    structure = jax.tree.structure(results)
     fixed = _copied([None if _is_tracer(value) else value for value in traced.consts])
 
     def pure(captured: Sequence[Array], *given: Any) -> Any:
         supply = iter(captured)
         constants = [next(supply) if value is None else value for value in fixed]
-        return structure.unflatten(map(jnp.asarray, jax.core.eval_jaxpr(jaxpr, constants, *jax.tree.leaves(given))))
+        found = jaxpr_as_fun(ClosedJaxpr(jaxpr, []))(*constants, *jax.tree.leaves(given))
+        return structure.unflatten(map(jnp.asarray, found))
 
     return pure, tuple(filter(_is_tracer, traced.consts))
 
