@@ -9,6 +9,7 @@ import numpy as np
 from jaxgrid.inputs.feeds import Feed, file_feed
 from jaxgrid.inputs.readers.currencies import STRONG, WHOLE
 from jaxgrid.inputs.readers.outage_events import EVENT_LIST
+from jaxgrid.inputs.readers.outage_marks import likely_outage_value
 from jaxgrid.inputs.readers.units import spaced
 from jaxgrid.inputs.record import quoted
 from jaxgrid.inputs.schema.grid import Grid, OutageFile, PriceFile
@@ -39,22 +40,26 @@ def _checked_prices(feed: Feed, source: PriceFile, key: str) -> Feed:
 
 
 def _as_outages(feed: Feed, source: OutageFile) -> Feed:
-    """With 1 where the grid is down. Files mark that with either value, so it is never guessed."""
+    """With 1 where the grid is down. Files mark that with either value, so it is never guessed in silence."""
     values, heading, log = feed.line.values["outage_hours"], feed.source["columns"]["outage_hours"], feed.log
     if (odd := np.flatnonzero((values != 0) & (values != 1) & ~np.isnan(values))).size:
         raise log.error(f"it holds {values[odd[0]]:g}. Mark each step with 0 or 1.", feed.line.rows[odd[0]])
-    marked = feed.format.outage_value if source.outage_value is None else source.outage_value
-    if marked is None:
+    said = feed.format.outage_value if source.outage_value is None else source.outage_value
+    marked = likely_outage_value(heading) if said is None else said
+    line = feed.line if marked else feed.line.with_values(lambda up: 1 - up)
+    share, key = np.nanmean(line.values["outage_hours"]), "grid.outage_hours.outage_value"
+    if marked is None or (said is None and share > 0.5):
         raise log.error(
-            f"its heading, {quoted(heading)}, does not say beyond doubt whether 0 or 1 is an outage. Set "
-            "grid.outage_hours.outage_value. True counts as 1."
+            f"its heading, {quoted(heading)}, does not say beyond doubt whether 0 or 1 is an outage. Set {key}. "
+            "True counts as 1."
         )
-    down = values if marked else 1 - values
-    reading = f"{marked} was read as an outage, so the grid is down for {np.nanmean(down):.1%} of the time."
+    reading = f"{marked} was read as an outage, so the grid is down for {share:.1%} of the time."
     if feed.source["format"] == EVENT_LIST:
-        log.note(f"the grid is down for {np.nanmean(down):.1%} of the time.")
-    elif source.outage_value is None and np.nanmean(down) > 0.5:
-        log.warn(f"{reading} Set grid.outage_hours.outage_value to confirm or correct that.")
+        log.note(f"the grid is down for {share:.1%} of the time.")
+    elif said is None:
+        log.warn(f"not all of its heading, {quoted(heading)}, is understood. {reading} Set {key} to confirm that.")
+    elif source.outage_value is None and share > 0.5:
+        log.warn(f"{reading} Set {key} to confirm or correct that.")
     else:
         log.note(reading)
-    return replace(feed, line=replace(feed.line, values={"outage_hours": down}))
+    return replace(feed, line=line)

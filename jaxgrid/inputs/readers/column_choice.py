@@ -18,7 +18,7 @@ from jaxgrid.inputs.readers.columns import (
 from jaxgrid.inputs.readers.derived_weather import is_beam_normal, wind_components
 from jaxgrid.inputs.readers.file_units import file_unit
 from jaxgrid.inputs.readers.units import UNITS, unit_in
-from jaxgrid.inputs.record import LABELS, USUAL_WIND_HEIGHT_M, WEATHER_KEYS, Format
+from jaxgrid.inputs.record import LABELS, USUAL_WIND_HEIGHT_M, WEATHER_KEYS, Format, quoted
 from jaxgrid.inputs.schema.dispatch import LoadForecast
 from jaxgrid.inputs.schema.grid import OutageFile, PriceFile
 from jaxgrid.inputs.schema.sources import Load, Output, Weather
@@ -27,6 +27,7 @@ from jaxgrid.inputs.tables.raw_table import RawTable
 
 AIR_HEIGHT_M = 2.0
 _PART = r"off ?peak|shoulder|night|controlled|phase|\b[lt][23]\b"
+_NOT_LOAD = r"\b(gas|water|steam|heat|reactive|generation|production)\b"
 
 OneSeries = Load | LoadForecast | Output | PriceFile | OutageFile
 
@@ -161,6 +162,8 @@ def single_pick(raw: RawTable, known: Format, candidates: list[int], source: One
         raise raw.log.error(f"it is a weather file ({known.name}). If it does hold the {LABELS[name]}, set {key}.")
     else:
         columns = (_likeliest(raw, candidates, name, key),)
+    if name == "load_kw" and (kind := _other_kind(raw)):
+        raw.log.warn(f"its rows are marked {quoted(kind)}, so they may not be the load. Set {key} to confirm them.")
     exports = [other for other in candidates if other not in columns and is_export(raw.heading(other))]
     if name == "load_kw" and (exports := [c for c in exports if re.search("[1-9]", "".join(raw.sample[c]))]):
         raw.log.warn(
@@ -170,6 +173,14 @@ def single_pick(raw: RawTable, known: Format, candidates: list[int], source: One
     return columns
 
 
+def _other_kind(raw: RawTable) -> str | None:
+    """What a column of types says on every row, if that is something else than electricity that is used."""
+    marks = (
+        cells[0] for cells, kind in zip(raw.sample, raw.kinds, strict=False) if kind == "text" and len(set(cells)) == 1
+    )
+    return next((mark for mark in marks if is_export(mark) or re.search(_NOT_LOAD, words(mark))), None)
+
+
 def _likeliest(raw: RawTable, candidates: list[int], name: str, key: str) -> int:
     possible = [column for column in candidates if not is_never(raw.heading(column), name)]
     if candidates and not possible:
@@ -177,7 +188,7 @@ def _likeliest(raw: RawTable, candidates: list[int], name: str, key: str) -> int
             f"column {raw.label(candidates[0])} is not the {LABELS[name]} by its heading, and there is no other. "
             f"If it is, set {key}."
         )
-    varying = [column for column in possible if name != "load_kw" or not _is_constant(raw, column)]
+    varying = _varying(raw, possible) if name == "load_kw" else possible
     found = best_columns(raw, varying, name) or best_columns(raw, possible, name) or varying or possible
     column = only_column(raw, found, LABELS[name], key)
     if column not in varying:
@@ -200,8 +211,10 @@ def _likeliest(raw: RawTable, candidates: list[int], name: str, key: str) -> int
     return column
 
 
-def _is_constant(raw: RawTable, column: int) -> bool:
-    return len(set(raw.sample[column]) - {""}) < 2 and len(set(raw.take([column])[1][column]) - {""}) < 2
+def _varying(raw: RawTable, columns: list[int]) -> list[int]:
+    level = [column for column in columns if len(set(raw.sample[column]) - {""}) < 2]
+    cells = raw.take(level)[1] if level else {}
+    return [column for column in columns if column not in level or len(set(cells[column]) - {""}) > 1]
 
 
 def _other_powers(raw: RawTable, candidates: list[int], column: int) -> list[int]:

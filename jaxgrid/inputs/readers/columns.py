@@ -40,7 +40,7 @@ _NOT_AIR = (
     r"dew|wet|apparent|feel|chill|soil|module|cell|panel|\bsea\b|water|skin|batter|indoor|inside|internal|\broom\b"
     rf"|cabinet|enclosure|set ?point|^(?!.*({_AIR})).*({_EQUIPMENT})|{_ABOUT}"
 )
-_PRICE = r"price|tarif|\brates?\b|cost|preis|prix|precio|preco|prezzo|prijs|pris\b"
+_PRICE = r"price|tarif|\brates?\b|preis|prix|precio|preco|prezzo|prijs|pris\b"
 _IDENTIFIER = r"\b(id|number|no|nr|serial|account|mpan|mprn|nmi|ean|pod|cups|code)\b|nummer|numero"
 HEIGHT = re.compile(
     r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?(?:m(?-i:[NSEW])?|met(?:er|re)s?|(ft|feet))(?![a-z/]|[ _]s\b)", re.IGNORECASE
@@ -66,7 +66,7 @@ NAMES = {
         r"load|demand|consum|conso\b|usage|verbrauch|verbruik|\blast|carga|charge\b|import|bezug|delivered",
         r"power|energ|puissance|poten[cz]|leistung|electric|\bvalue|\bwert|\bvale?u?or",
         r"reacti|var(h)?\b|apparent|factor|generat|\bpv|solar|wind|cost|price|\$|volt|current|\btemp"
-        rf"|co2|{_EXPORT}|received|frequen|{_IDENTIFIER}|irradia|\bghi\b|\bw m2|{_ABOUT}",
+        rf"|co2|{_EXPORT}|received|frequen|\bid\b|number|irradia|\bghi\b|\bw m2|{_ABOUT}",
     ),
     "pv_output": Names(r"\bp?pv|solar|photov", r"output|capacity factor|\bcf\b|power|electric", r"wind|load|radia"),
     "wind_output": Names(r"wind|turbine", r"output|capacity factor|\bcf\b|power|electric", r"\bp?pv|load|speed|m s\b"),
@@ -109,13 +109,15 @@ def is_never(heading: str, series: str) -> bool:
     """An energy is no price, and a number that names something is no load."""
     if UNIT_KINDS[series] == "price":
         return bool(unit_in(heading, "load")) and not is_priced(heading)
-    return series == "load_kw" and bool(re.search(_IDENTIFIER, words(spaced(heading)))) and not unit_in(heading, "load")
+    name = words(spaced(heading))
+    is_measured = unit_in(heading, "load") or re.search(NAMES["load_kw"].sure, name)
+    return series == "load_kw" and bool(re.search(_IDENTIFIER, name)) and not is_measured
 
 
 def is_priced(heading: str) -> bool:
-    """Whether it speaks of money. `Night tariff (kWh)` and `Day rate (kWh)` are the energy of a tariff's band."""
+    """A cost is that of the whole step unless it is for a kWh, and `Night tariff (kWh)` is the energy of a band."""
     text = spaced(heading)
-    if names_money(text) or re.search(r"(/|\bper) ?[km]wh", text, re.IGNORECASE):
+    if re.search(r"(/|\bper) ?[km]wh", text, re.IGNORECASE) or (names_money(text) and unit_in(text, "price")):
         return True
     return bool(re.search(_PRICE, words(text))) and not (unit_in(text, "load") and re.search("(?i)tarif|rate", text))
 

@@ -2,27 +2,34 @@
 
 import re
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from jaxgrid.inputs.readers.columns import stated_height_m, words
+from jaxgrid.inputs.readers.units import unit_in
 from jaxgrid.inputs.record import DAY, HOUR, YEAR, Format, Log
 from jaxgrid.inputs.solar.sun import sun_at
 from jaxgrid.inputs.tables.raw_table import RawTable
 from jaxgrid.inputs.time.timeline import Timeline
 
-_COMPONENT = (
-    r"(?:wind )?(?:(\d+) ?m )?(?:wind )?([uv]) ?(\d*) ?m?(?: (?:component|of|wind|at|\d+ ?m))*(?: m s\S*(?: 1)?)?"
-)
+_SIDES = {"u": r"\b(u(?:wnd)?|eastward|zonal)", "v": r"\b(v(?:wnd)?|northward|meridional)"}
+_BESIDES = r"wind|speed|component|of|at|\d+m?|m|s"
 
 
 def wind_components(raw: RawTable, candidates: list[int]) -> dict[tuple[int, int], float | None]:
     """Each pair of an eastward and a northward wind, such as u10 and v10, with its height in metres."""
     sides: dict[str, dict[float | None, int]] = {"u": {}, "v": {}}
-    for column in candidates:
-        if found := re.fullmatch(_COMPONENT, words(re.sub(r"[(\[].*", "", raw.heading(column)))):
-            height_m = float(found[1] or found[3] or 0) or stated_height_m(raw.heading(column))
-            sides[found[2]][height_m] = column
+    for column, (side, pattern) in product(candidates, _SIDES.items()):
+        heading = raw.heading(column)
+        name = words(re.sub(r"[(\[].*", "", heading))
+        found = re.search(rf"{pattern} ?(\d*)m?\b", name)
+        if not found or not all(
+            re.fullmatch(_BESIDES, word) for word in re.sub(rf"{pattern} ?(\d*)m?\b", "", name).split()
+        ):
+            continue
+        if len(name) > 2 or unit_in(heading, "wind"):  # U alone, or U1, is a voltage
+            sides[side][stated_height_m(heading) or float(found[2] or 0) or None] = column
     return {
         (column, sides["v"][height_m]): height_m for height_m, column in sides["u"].items() if height_m in sides["v"]
     }
@@ -32,7 +39,7 @@ def is_beam_normal(heading: str, known: Format) -> bool | None:
     """Whether it is measured facing the sun, and not on the ground. None where neither heading nor format says."""
     if re.search(r"\b(dni?|bni|normal|gb n)\b", words(heading)) or known.name in ("SAM CSV", "NSRDB"):
         return True
-    return False if re.search(r"\bbhi\b|\bhor|\bgb h\b", words(heading)) or known.name == "Open-Meteo" else None
+    return False if re.search(r"\bbhi\b|\bhor|\bgb h\b", words(heading)) or "direct_radiation" in heading else None
 
 
 def with_global(line: Timeline, known: Format, latitude: float | None, log: Log) -> Timeline:

@@ -21,12 +21,16 @@ from jaxgrid.inputs.time.zones import offset_at, parse_zone, standard_offset
 
 EVENT_LIST = "list of outages"
 _MOST_EVENTS = 8000  # with more rows, it has one for each hour of a year
-_EVENT = r"outages?|blackouts?|cuts?|interruptions?|failure|event|load|shedding|power|grid|mains|at|of"
+_EVENT = r"outages?|blackouts?|cuts?|interruptions?|failure|event|load|shedding|power|grid|mains|out|at|of"
 _START = r"start(ed|s)?|begin|began|from|off|down|lost|failed|beginn|von|debut|inicio|desde"
 _END = r"end(ed|s)?|to|until|stop|finish(ed)?|on|up|back|restor(ed|ation)|ende|bis|fin|fim|hasta"
 _LENGTH = r"duration|length|lasted|downtime|dauer|duree|duracion|duracao"
-_SECONDS = {"s|secs?|seconds?": 1, "mins?|minutes?|minuten|minutos": 60, "h|hrs?|hours?|stunden|heures|horas": HOUR}
-_SECONDS |= {"days?": DAY}
+_SECONDS = {
+    "s|secs?|seconds?": 1,
+    "m|mins?|minutes?|minuten|minutos": 60,
+    "h|hrs?|hours?|stunden|heures|horas": HOUR,
+    "d|days?": DAY,
+}
 
 
 class _Columns(NamedTuple):
@@ -36,7 +40,7 @@ class _Columns(NamedTuple):
 
 
 def is_event_list(raw: RawTable) -> bool:
-    if raw.end - raw.start > _MOST_EVENTS or "date" not in raw.kinds:
+    if raw.end - raw.start > _MOST_EVENTS or "date" not in raw.kinds or raw.kinds.count("number") >= 24:
         return False
     has_marks = any(set(cells) == {"0", "1"} for cells in raw.sample)
     moments = max(raw.kinds.count("date"), raw.kinds.count("clock"))
@@ -50,6 +54,8 @@ def read_events(raw: RawTable, known: Format, source: OutageFile, site_zone: tzi
         raise log.error(f"it is a list of outages, so it marks none with 0 or 1. Remove {log.table}.outage_value.")
     rows, cells = raw.take([*columns.start, *columns.end])
     _refuse_other_rows(raw, columns)
+    if source.column is None:
+        _refuse_other_meanings(raw, columns)
     moments = [*columns.start, *(() if columns.is_length else columns.end)]
     heading = re.sub(rf"(?i)\b({_EVENT}|{_START}|{_END})\b", " ", spaced(" ".join(map(raw.heading, moments))))
     stamps = _moments(raw, columns, cells, rows, source)
@@ -108,7 +114,7 @@ def _lengths(raw: RawTable) -> list[int]:
         for column, kind in enumerate(raw.kinds)
         if kind == "number" and _says(raw, column, "|".join(_SECONDS)) and "0" not in raw.sample[column]
     ]
-    named = [c for c, kind in enumerate(raw.kinds) if kind in ("number", "clock") and _says(raw, c, _LENGTH)]
+    named = [c for c, kind in enumerate(raw.kinds) if kind not in ("date", "") and _says(raw, c, _LENGTH)]
     return named or timed
 
 
@@ -146,6 +152,19 @@ def _columns(raw: RawTable, source: OutageFile) -> _Columns:
     return _Columns(tuple(starts), tuple(ends), is_length)
 
 
+def _refuse_other_meanings(raw: RawTable, columns: _Columns) -> None:
+    """The same columns would list the times with power, or the states of the grid."""
+    for column, cells in enumerate(raw.sample):
+        told = {says_down(word) for word in _words(raw, column)}
+        is_supply = column in columns.start and _says(raw, column, "power|grid|mains") and True not in told
+        is_state = raw.kinds[column] == "number" and told - {None} and set(cells) == {"0", "1"}
+        if column not in columns.end and (False in told or is_supply or is_state):
+            raise raw.log.error(
+                f"column {raw.label(column)} suggests that its rows are not all outages. If they are, name their end "
+                f"or their length in {raw.log.table}.column."
+            )
+
+
 def _refuse_other_rows(raw: RawTable, columns: _Columns) -> None:
     """Among few rows, one that is lost or that is no outage weighs much."""
     for column, cells in enumerate(raw.sample):
@@ -181,9 +200,8 @@ def _moments(
 
 def _length_s(raw: RawTable, column: int, cells: list[str], rows: np.ndarray) -> np.ndarray:
     told = [word for word in _words(raw, column) if not re.fullmatch(f"{_EVENT}|{_LENGTH}|in|time|total", word)]
-    if raw.kinds[column] == "clock" and set(told) <= {"h", "hh", "mm", "ss", "hours"} and told[:1] != ["mm"]:
-        found = [re.fullmatch(r"(\d{1,4}):(\d\d)(?::(\d\d))?", bare(cell)) for cell in cells]
-        seconds = np.array([int(f[1]) * HOUR + int(f[2]) * 60 + int(f[3] or 0) if f else np.nan for f in found])
+    if raw.kinds[column] != "number" and set(told) <= {"h", "hh", "mm", "ss", "hours"} and told[:1] != ["mm"]:
+        seconds = np.array([_written_length_s(bare(cell)) for cell in cells])
     else:
         units = [size for pattern, size in _SECONDS.items() if len(told) == 1 and re.fullmatch(pattern, told[0])]
         if not units:
@@ -195,6 +213,19 @@ def _length_s(raw: RawTable, column: int, cells: list[str], rows: np.ndarray) ->
     if (bad := np.flatnonzero(~(np.abs(seconds) < 10 * YEAR))).size:
         raise raw.log.error(f"column {raw.label(column)} gives no length of an outage. Correct the row.", rows[bad[0]])
     return np.round(seconds).astype(np.int64)
+
+
+def _written_length_s(cell: str) -> float:
+    """Of 2:30, 2h30, 1.5 h or 2 hours 30 min. NaN for anything else."""
+    if found := re.fullmatch(r"(\d{1,4})[:h](\d\d)(?::(\d\d))?", cell):
+        return int(found[1]) * HOUR + int(found[2]) * 60 + int(found[3] or 0)
+    term = r"(\d{1,6}(?:\.\d+)?) ?([a-z]+) ?"
+    if not re.fullmatch(f"(?:{term})+", cell.lower()):
+        return math.nan
+    return sum(
+        float(count) * next((size for name, size in _SECONDS.items() if re.fullmatch(name, unit)), math.nan)
+        for count, unit in re.findall(term, cell.lower())
+    )
 
 
 def _check(starts: np.ndarray, ends: np.ndarray, rows: np.ndarray, log: Log) -> None:

@@ -50,6 +50,13 @@ def outage_value(heading: str, notes: Iterable[str] = ()) -> int | None:
     return meant.pop() if len(meant) == 1 else None
 
 
+def likely_outage_value(heading: str) -> int | None:
+    """By one keyword, for a heading such as "Feeder 7 outage". The other words may turn it round."""
+    if re.search(r"outage|blackout|down|\boff\b|unavail|shed", words(heading)):
+        return 1
+    return 0 if re.search(r"availab|\bup\b|\bon\b", words(heading)) else None
+
+
 def _marks_outage(mark: int, meaning: str, named: bool | None) -> int | None:
     """The value of an outage by one entry of a legend. `named` is whether the column's name is that of an outage."""
     if meaning in _TRUTHS and not meaning.isdigit():

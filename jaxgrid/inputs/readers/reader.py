@@ -14,7 +14,7 @@ from jaxgrid.inputs.readers.long_tables import widened
 from jaxgrid.inputs.readers.outage_events import is_event_list, read_events
 from jaxgrid.inputs.readers.outage_marks import outage_value
 from jaxgrid.inputs.readers.sums import check_total, terms
-from jaxgrid.inputs.readers.units import KWH, UNITS, Unit, is_per_installed
+from jaxgrid.inputs.readers.units import KWH, UNITS, Unit, is_per_installed, spaced
 from jaxgrid.inputs.readers.wording import doubts
 from jaxgrid.inputs.record import DAY, LABELS, USUAL_WIND_HEIGHT_M, Format, Log, Record, Stamps, counted, quoted
 from jaxgrid.inputs.schema.grid import OutageFile
@@ -47,7 +47,7 @@ def read_record(
     known = recognise(raw, site_zone)
     if isinstance(source, OutageFile) and is_event_list(raw):
         return read_events(raw, known, source, site_zone)
-    around = [*map(" ".join, raw.preamble[:-1]), *raw.lines[raw.end : raw.end + 20]]
+    around = [*raw.titles, *(line[:300] for line in raw.lines[raw.end : raw.end + 20])]
     if known.name == "table" and (footer := sum(bool(line.strip(" \t,;")) for line in raw.lines[raw.end :])):
         log.note(f"{counted(footer, 'row')} after row {raw.end} did not look like data and were left out.")
     if known.name == "table":
@@ -59,6 +59,8 @@ def read_record(
     if not times and not raw.preamble and not raw.header and source.header_row is None:
         _promote_numeric_header(raw)
     candidates = value_columns(raw, list(times.values()))
+    if isinstance(source, OutageFile) and not candidates:
+        raise log.error("it marks no outages. Give each step 0 or 1, or True or False, or list their starts and ends.")
     is_worded = known.name == "table"
     if isinstance(source, Weather):
         picks = weather_picks(raw, known, candidates, source, wind_at_m)
@@ -124,6 +126,8 @@ def _add_series(
         raise log.error(f"{log.table}.column lists both a power and an energy, which cannot be added. List one kind.")
     if cumulative and not units[0].energy:
         raise log.error(f"a counter holds energy, but this would be in {units[0].name}. Set {key}, such as to kWh.")
+    if units[0].energy and not pick.unit and record.stamps:
+        _check_interval(raw, pick.columns[0], record.stamps, key)
     if known.name == "table" and len(pick.columns) == 1 and np.unique(record.rows).size == record.rows.size:
         check_total(raw, pick.columns[0], numbers[0])
     parts = np.array([values * unit.factor + unit.offset for values, unit in zip(numbers, units, strict=True)])
@@ -136,6 +140,15 @@ def _add_series(
     record.source["columns"][name] = " + ".join(raw.heading(column) or str(column + 1) for column in pick.columns)
     record.source["units"][name] = " + ".join(dict.fromkeys(unit.name for unit in units))
     record.source["assumed_units"] += [] if any(stated) else [name]
+
+
+def _check_interval(raw: RawTable, column: int, stamps: Stamps, key: str) -> None:
+    said = re.search(r"\b(\d\d?) ?-?min", spaced(raw.heading(column)), re.IGNORECASE)
+    apart = np.diff(np.unique(stamps.seconds)) if said else np.empty(0)
+    if said and apart.size and (minutes := round(np.median(apart) / 60)) != int(said[1]):
+        raw.log.warn(
+            f"column {raw.label(column)} was read as the energy of its rows' {minutes} minutes. Set {key}.", True
+        )
 
 
 def _is_register(values: np.ndarray, stamps: Stamps | None, cumulative: bool | None) -> bool:

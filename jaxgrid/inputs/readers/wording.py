@@ -33,9 +33,10 @@ _OUTPUT = (
 )
 _DEAL = "buy(ing)?|purchase|sell(ing)?|sale|spot|lmp"
 _PRICE = (
-    f"{_DEAL}|prices?|tariff?[ae]?|rates?|(strom|arbeits|borsen)?preis|prix|precio|preco|prezzo|prijs|(spot|el)?pris|"
+    f"{_DEAL}|prices?|tariff?[ae]?|rates?|costs?|(strom|arbeits|borsen)?preis|prix|precio|preco|prezzo|prijs|(spot|el)?pris|"
     "cena|hinta|electricity|energy|power|grid|utility|retail|wholesale|market|unit|day|ahead|dayahead|real|time|use|"
-    "tou|dynamic|import(ed)?|export(ed)?|feed|feedin|(in|ex)c(l(uding)?)?|vat|tax(es)?|auction|settlement|energia|rrp"
+    "tou|dynamic|import(ed)?|export(ed)?|feed|feedin|(in|ex)c(l(uding)?)?|vat|tax(es)?|auction|settlement|energia|rrp|"
+    r"(no|dk|se)\d"
 )
 _KNOWN = {
     "load_kw": f"{_ELECTRIC}|loads?|demand[ae]?|consumption|consumed|consumo|consommation|conso|usage|used?|"
@@ -69,8 +70,9 @@ _MULTIPLE = (
     r"\b(?:thousand|million|hundred|tenth|lakh|crore|tausend|millier)(?:th)?s?\b|(?<![\d,.:])\b000s?\b|[x×*] ?10+\b"
 )
 _BESIDE_UNIT = rf"{UNIT_MARK} ?(?:/|per\b|[x×*] ?(?=\d)) ?\w+|(?<![\w.,])(?:10+|0[.,]\d*1) ?{UNIT_MARK}"
+MULTIPLIER = r"(?:multiplier|scal\w+ factor|ct ratio)"
 _IN_TITLE = re.compile(
-    rf"{_MULTIPLE}|{_BESIDE_UNIT}|(?:multiplier|scal\w+ factor|ct ratio)\W+(?!1(?:[.,]0+)?(?![\d.,:/]))\d[\d.,:/]*",
+    rf"{_MULTIPLE}|{_BESIDE_UNIT}|\b10\^\d|{MULTIPLIER}\W+(?!1(?:[.,]0+)?(?![\d.,:/]))\d[\d.,:/]*",
     re.IGNORECASE,
 )
 _IN_HEADING = re.compile(
@@ -92,10 +94,9 @@ def doubts(heading: str, series: str, unit: Unit | None) -> Doubts:
     kind, known = UNIT_KINDS[series], f"{_PLAIN}|{_KNOWN[series]}"
     if kind == "price" and not is_priced(heading):  # "Import" alone may well be an energy
         known = f"{_PLAIN}|{_DEAL}"
-    elif kind == "price" and unit:  # and a cost, unless it is for a kWh, is that of the whole step
-        known += "|costs?|charge"
     text = HEIGHT.sub(" ", heading) if kind in ("wind", "temperature") else heading
     text = marked(_ASIDES.sub(" ", spaced(text)), kind, unit)
+    sums = WHOLE.findall(text) if kind == "price" and not is_priced(heading) else []  # it may be the bill
     if kind == "price":
         text = WHOLE.sub(" ", text)
 
@@ -114,7 +115,7 @@ def doubts(heading: str, series: str, unit: Unit | None) -> Doubts:
             odd = [word for word in words(inside).split() if not is_known(word) or re.fullmatch(short, word)]
             of_unit += [word for word in odd if word not in words(" ".join(of_unit)).split()]
     unknown = [word for word in words(text).split() if not is_known(word) and not re.fullmatch(r"\d+|[ij]", word)]
-    return Doubts([word for word in unknown if word not in words(" ".join(of_unit)).split()], of_unit)
+    return Doubts([word for word in unknown + sums if word not in words(" ".join(of_unit)).split()], of_unit)
 
 
 def scale_in_title(title: str, series: str, unit: Unit | None) -> str | None:

@@ -79,6 +79,7 @@ class Location(Table):
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
     timezone: Zone | None = None
+    calendar_year: Annotated[int, Field(strict=True, ge=1900, le=2200)] | None = None
 
 
 class Source(Table):

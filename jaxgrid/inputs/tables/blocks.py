@@ -25,7 +25,7 @@ def unstacked(raw: RawTable) -> RawTable | None:
         index: cells
         for index in range(raw.start, raw.end)
         if not (line := raw.lines[index]).lstrip('"')[:1].isdigit() and not is_blank(line) and not is_comment(line)
-        if not is_date((cells := cells_of(line, raw.delimiter))[0]) and not any(map(is_number, cells))
+        if not any(map(is_number, cells := cells_of(line, raw.delimiter))) and not is_date(cells[0])
     }
     if len(texts) < _FEWEST_BLOCKS:
         return None

@@ -13,6 +13,7 @@ _SRW_FIELDS = {"temperature", "pressure", "speed", "direction"}
 _SAM_PLACE = ({"latitude", "lat"}, {"longitude", "lon", "long", "lng"}, {"timezone", "tz"})
 _HEIGHT = r"(\d+(?:[.,]\d+)?) ?(m|ft)?"
 _TIME = r"(date|time|stamp|datum|zeit|fecha|hora|heure|start|end|period|interval|hour|local|utc|[ _/&])+(\(.*\))?"
+_TIME_FORM = r"[-ymdhs:/. ]*|[(\[].*|ts|utc|local"  # what a row of units has under the heading of the times
 _SAMPLING = r"avg|smp|tot|max|min|std|wvc|tm[xn]|"  # how a data logger made each value
 
 
@@ -128,7 +129,8 @@ def _are_units(units: list[str], names: list[str]) -> bool:
     if _names_time(units) != _names_time(names) and len(units) > 1:
         if _names_time(units):
             return False
-        if all(names[1 : len(units)]) and not any(re.search(r"^\d", name) for name in names):
+        is_form = re.fullmatch(_TIME_FORM, units[0], re.IGNORECASE)
+        if is_form and all(names[1 : len(units)]) and not any(name[:1].isdigit() for name in names):
             return True
     named = [name for name, unit in zip(names, units, strict=False) if is_unit(unit) or _is_money(unit)]
     return all(named) if named else "-" in units or all(not unit or unit[0] in "([" for unit in units)

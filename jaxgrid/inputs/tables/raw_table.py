@@ -64,6 +64,11 @@ class RawTable:
         kinds = [_kind_of_column(cells) for cells in self.sample]
         return kinds + [""] * (len(self.header) - len(kinds))
 
+    @cached_property
+    def titles(self) -> list[str]:
+        """The start of each row above the header."""
+        return [" ".join(filter(None, row))[:300] for row in self.preamble[:-1]]
+
     def heading(self, column: int) -> str:
         return self.header[column] if column < len(self.header) else ""
 

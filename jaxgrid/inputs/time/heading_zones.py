@@ -39,7 +39,8 @@ _PLAIN = (
     r"energy|consumption|delivered|received|delivery|settlement|trading|billing|index|unnamed|iso|8601|epoch|unix|"
     r"excel|serial|format|[ymdhs]+|t+|[ap]m|aaaa|jjjj|jj|(12|24)h?|0|datum|(uhr|orts)?zeit(stempel|punkt|raum)?|"
     r"stunde|von|bis|und|fecha|hora|periodo|data|ora|heure|horodat(e|age)|locale?|de|du|la|et|y|e|debut|fin|inicio|"
-    r"dato|tid|fra|tijd|van|дата|время|и"
+    r"dato|tid(spunkt|punkt)?|klokkeslett|fra|tijd(stip)?|van|czas|aika|tarih|saat|tanggal|waktu|дата|время|и|日期|时间|日時|"
+    r"ds|sample|logged|created|when|year|month|instant|moment|dia|jour|tag|horario|giorno"
 )
 _IN_TITLE = r"\btime ?zone\b|\btime (?:reference|standard)\b|\b(?:times|timestamps?|dates)(?: are)?(?: given)? in\b"
 
@@ -55,8 +56,6 @@ def settle_zone(
     """Gives the stamps or the format the zone that the file names, and warns of words that may name another."""
     zone, is_abbreviated, rest = _zone_in(heading, site_zone)
     where, unknown = f"the heading of its times, {quoted(heading)}", unknown_time_words(rest)
-    if re.fullmatch(r"\W*\w+\W*", rest) and rest == heading and not re.search(r"\b[A-Z]{1,4}[TZ]\b", rest):
-        unknown = []  # one word alone is what the times are called
     if known.name != "table":
         unknown = []
     elif not (zone or known.zone or known.local_zone) and (said := _said_elsewhere(raw)):
@@ -64,6 +63,10 @@ def settle_zone(
         is_abbreviated = zone is not None and zone.utcoffset(None) is not None
         if not unknown:
             where, unknown = f"its time zone, {quoted(said)}", [] if zone else unknown_time_words(rest)
+    elif not (zone or known.zone or known.local_zone or unknown):  # where it may be that of something else
+        named = (title for title in raw.titles if not re.search(r"\d:\d\d", title) and _zone_in(title, None)[0])
+        if title := next((title for title in named if re.search(r"\b[A-Z]{2,3}[CT]\b", title)), None):
+            where, unknown = "a title row", [title]
     if unknown and not given:
         raw.log.warn(
             f"in {where}, {quoted(' '.join(unknown))} is not understood, and the times were taken to be "
@@ -80,10 +83,10 @@ def settle_zone(
 def _said_elsewhere(raw: RawTable) -> str:
     """What a column of zones or a title row says."""
     for column, cells in enumerate(raw.sample):
-        if raw.kinds[column] == "text" and re.fullmatch(r"tz|(time ?)?zone", words(raw.heading(column))):
-            return "/".join(sorted(set(cells))) if words(raw.heading(column)) != "zone" else ""
-    for row in raw.preamble[:-1]:
-        if found := re.search(rf"(?:{_IN_TITLE})[ \t:=\"']*(.+)", " ".join(filter(None, row)), re.IGNORECASE):
+        if raw.kinds[column] == "text" and re.fullmatch(r"tz|time ?zone", words(raw.heading(column))):
+            return " ".join(sorted(set(cells)))[:300]
+    for title in raw.titles:
+        if found := re.search(rf"(?:{_IN_TITLE})[ \t:=\"']*(.+)", title, re.IGNORECASE):
             return found[1]
     return ""
 

@@ -54,6 +54,30 @@ def test_naming_a_column_does_not_vouch_for_its_unit(tmp_path):
     assert said(load_site(tmp_path, table("Unit,kWh\ntime,Demand (kVA)"), column=2).warnings, "Set load.unit")
 
 
+@pytest.mark.parametrize(
+    ("header", "cell", "key"),
+    [
+        ("time,Usage (kWh),Unit", "{},Wh", "unit"),
+        ("time,Usage (kWh),Multiplier", "{},40", "unit"),
+        ("Units: MW\ntime,Load (kW)", "{}", "unit"),
+        ("Unit,kWh of gas\ntime,Load", "{}", "unit"),
+        ("time,Load (kWh/15min)", "{}", "unit"),
+        ("time,Value,Type", "{},Export (kWh)", "column"),
+        ("Hourly data (UTC)\ntime,kW", "{}", "timezone"),
+    ],
+)
+def test_the_rest_of_the_table_may_speak_against_a_heading(tmp_path, header, cell, key):
+    (warning,) = load_site(tmp_path, table(header, number=cell.format)).warnings
+    assert f"Set load.{key}" in warning
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Prices in ct/kWh\ntime,Price", "{}"), ("time,Price,Unit", "{},p/kWh")])
+def test_a_prices_unit_is_found_outside_its_heading(tmp_path, header, cell):
+    site = price_site(tmp_path, table(header, values=PRICE * 10, number=cell.format))
+    assert_allclose(site.price_per_kwh, PRICE / 10)
+    assert not site.warnings
+
+
 def test_facts_above_the_header_are_not_its_names_and_units(tmp_path):
     head = "Sum,1644,,\nUOM,kWh,,\nMeter Number,Date,Length,Consumption"
     site = load_site(tmp_path, table(head, stamp="0077,%F %R,60"))
@@ -70,7 +94,9 @@ def test_a_constant_or_an_identifier_is_not_taken_for_the_load(tmp_path):
         load_site(tmp_path, table("time,Account no", values=flat + HOURS // 5000))
 
 
-@pytest.mark.parametrize("other", ["Import (kWh)", "Purchased MWh", "Day rate (kWh)", "Import", "Cost (EUR)"])
+@pytest.mark.parametrize(
+    "other", ["Import (kWh)", "Purchased MWh", "Day rate (kWh)", "Import", "Import cost (EUR)", "€"]
+)
 def test_an_energy_or_a_cost_is_not_the_price(tmp_path, other):
     site = price_site(tmp_path, table(f"time,{other},Price (EUR/kWh)", values=[WIND / 9, PRICE]))
     assert_allclose(site.price_per_kwh, PRICE)

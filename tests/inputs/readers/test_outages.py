@@ -46,6 +46,14 @@ def test_true_and_false(tmp_path, marks):
     assert_array_equal(site.outage_hours, DOWN)
 
 
+def test_a_heading_with_other_words_is_read_with_a_warning_only_if_outages_are_then_rare(tmp_path):
+    site = outage_site(tmp_path, table("time,Feeder 7 outage", values=1 * DOWN))
+    assert_array_equal(site.outage_hours, DOWN)
+    assert said(site.warnings, "grid.outage_hours.outage_value")
+    with pytest.raises(InputError, match=r"outage_hours\.outage_value"):
+        outage_site(tmp_path, table("time,Kein Blackout", values=1 - DOWN))
+
+
 def test_a_legend_above_the_table_counts_and_a_grid_that_is_mostly_down_is_doubted(tmp_path):
     content = table("time,Outage", values=1 - DOWN)
     assert_array_equal(outage_site(tmp_path, "Note: 0 = outage\n" + content).outage_hours, DOWN)
@@ -61,6 +69,7 @@ def test_a_legend_above_the_table_counts_and_a_grid_that_is_mostly_down_is_doubt
         ("Outage start;Duration (min)", "{};180"),
         ("start,duration_h", "{},3"),
         ("Date,Time,Duration", "{0:%F},{0:%R},3:00"),
+        ("Start,Duration", "{},2 h 60 min"),
         ("Date,From,To", "{0:%F},{0:%R},{1:%R}"),
         ("Start date,Start time,End date,End time", "{0:%F},{0:%R},{1:%F},{1:%R}"),
     ],
@@ -108,12 +117,15 @@ def test_a_list_from_july_to_june_is_one_year_and_a_short_one_is_doubted(tmp_pat
         (listed("Available from,Available to", "{},{}"), r"outage_hours\.time_column"),
         (listed("Power on,Power off", "{},{}"), "row 2: this outage ends before it starts"),
         (listed("Start,End,State", "{},{},grid available"), "List only the times without power"),
+        (listed("Grid on from,Grid on until", "{},{}"), "not all outages"),
+        (listed("Power from,Power to", "{},{}"), "not all outages"),
+        (listed("Start,End,Hours available", "{},{},3"), "not all outages"),
         (listed("Start,Duration", "{},3"), r"outage_hours\.column_names"),
         (listed("Start,End", "{},{}", pd.date_range("2019", periods=99, freq="3h")), "not all outages"),
         (listed("Start,End", "{},{}") + "\n2019-13-45 10:00,2019-12-31 11:00", "row 124"),
         ("Start,End\n01/02/2019 10:00,01/02/2019 11:00\n02/02/2019 10:00,02/02/2019 11:00", "date_order"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_a_list_that_is_open_to_doubt_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):

@@ -56,7 +56,7 @@ def check(folder, seed):
             arrays = [np.array(read_power_curve(Path(saved(folder, data))))]
         else:
             site = (load_site if name in FORMS else weather_site)(folder, data)
-            arrays = [each for name, each in vars(site).items() if isinstance(each, np.ndarray) and name != "weekdays"]
+            arrays = [each for name, each in vars(site).items() if isinstance(each, np.ndarray)]
             assert {array.size for array in arrays} == {8760}
     except InputError as error:
         assert "data.csv" in str(error) and len(str(error)) < 1500
