@@ -118,7 +118,7 @@ def _gather(settings: Settings, series: Mapping[str, ArrayLike], wind_at_m: floa
         if part and part.output and name not in series:
             feeds.append(file_feed(part.output, name, zone))
     if weather.file:
-        feeds += _without_held(file_feed(weather, "weather", zone, wind_at_m), feeds)
+        feeds += _without_held(file_feed(weather, "weather", zone, wind_at_m, latitude=location.latitude), feeds)
     feeds += grid_feeds(settings.grid, zone)
 
     place = locate(location, feeds)

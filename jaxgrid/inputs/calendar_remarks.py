@@ -31,11 +31,11 @@ def calendar_notes(site: Site, settings: Settings) -> Iterator[str]:
 
 def calendar_warnings(site: Site, settings: Settings) -> Iterator[str]:
     if _load_has_dates(site):
-        if getattr(settings.site, "calendar_year", None):
+        if settings.site.calendar_year:
             yield "site.calendar_year has no effect, as the load has dates. To choose among its years, set load.year."
         return
     grid = settings.grid
-    if site.load_kw is None or "load" in site.synthetic or getattr(settings.site, "calendar_year", None) or not grid:
+    if site.load_kw is None or "load" in site.synthetic or settings.site.calendar_year or not grid:
         return
     if not (_has_weekends(settings) or (site.calendar.dated_by and isinstance(grid.price_per_kwh, PriceFile))):
         return

@@ -54,7 +54,7 @@ UNITS_BY_ENDING = {
     "tilt|azimuth|latitude|longitude": "°",
     "_price": f"{MONEY}/kWh",
     "cost|grant": MONEY,
-    "_soc|share|fraction|efficiency|_rate|derate|lpsp|min_load|spread|growth|escalation|excess_ratio|shortage"
+    "_soc|share|fraction|efficiency|_rate|derate|lpsp|min_load|spread|growth|escalation|inflation|excess_ratio|shortage"
     "|survival|availability|variation|degradation|fade|noise|confidence|end_of_life": "fraction",
 }
 

@@ -32,14 +32,12 @@ def dating_feed(feeds: Sequence[Feed]) -> Feed | None:
 def site_calendar(location: Location, feeds: Sequence[Feed], starts: Sequence[int], place: Place) -> Calendar:
     """`starts` has the start of the year that each feed gives."""
     dating = dating_feed(feeds)
-    if getattr(location, "calendar_year", None) and not (dating and "load_kw" in dating.line.values):
+    if location.calendar_year and not (dating and "load_kw" in dating.line.values):
         dating = None
     summer = _summer_time(location, feeds, dating, place)
     if dating is None:
-        is_plain = not (getattr(location, "calendar_year", None) or summer)
-        return (
-            PLAIN_CALENDAR if is_plain else calendar_of(getattr(location, "calendar_year", None) or USUAL_YEAR, summer)
-        )
+        is_plain = not (location.calendar_year or summer)
+        return PLAIN_CALENDAR if is_plain else calendar_of(location.calendar_year or USUAL_YEAR, summer)
     line, start = dating.line, starts[feeds.index(dating)]
     positions = np.arange(HOURS_PER_YEAR) * HOUR - shift_s(line, start, place)
     return Calendar(_times(line, start, positions) + place.shift_s(line), summer, dating.log.name)
