@@ -13,6 +13,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
 
+from jaxgrid.engine.arithmetic import total
 from jaxgrid.engine.devices import is_tracing
 from jaxgrid.vocabulary.components import SIZES
 from jaxgrid.vocabulary.design import EXPANSION_PREFIX, flat_values, with_values
@@ -49,7 +50,7 @@ def _add_slopes(measure: Measure, primals: Any, tangents: Any) -> tuple[Metrics,
 
     def added(own: Array | SymbolicZero, slopes: Array) -> Array:
         terms = [slope * moves[name] for name, slope in zip(sorted(sizes), slopes, strict=True)]
-        return sum(terms, 0 if isinstance(own, SymbolicZero) else own)
+        return total(None if isinstance(own, SymbolicZero) else own, *terms)
 
     return metrics, jax.tree.map(added, change, _slopes(measure, *lax.stop_gradient((metrics, sizes, *given))))
 

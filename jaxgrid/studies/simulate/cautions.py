@@ -125,7 +125,7 @@ def _unformed(system: System, full: Design[float], detail: Detail) -> str:
     forming_kw += sum(flows[each.name].running_share * value_of(full, each.size_name) for each in system.generators)
     if system.has_hydrogen:
         kg_per_kw = system.component("fuel_cell").kg_per_kwh(system) * system.step_hours
-        forming_kw += np.minimum(full.fuel_cell_kw, detail.trace.states["hydrogen_tank"] / kg_per_kw)
+        forming_kw += np.minimum(full.fuel_cell_kw or 0, detail.trace.states["hydrogen_tank"] / kg_per_kw)
     used_kw = sum(flows[source.name] for source in sources) - flows["inverter"].ac_excess_kw
     if not (steps := np.count_nonzero(used_kw > forming_kw + ROUNDING * system.peak_kw)):
         return unformed_in_outage(system, system.outage, full) if system.outage else ""
