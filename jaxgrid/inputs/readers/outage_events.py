@@ -203,7 +203,7 @@ def _length_s(raw: RawTable, column: int, cells: list[str], rows: np.ndarray) ->
     if raw.kinds[column] != "number" and set(told) <= {"h", "hh", "mm", "ss", "hours"} and told[:1] != ["mm"]:
         seconds = np.array([_written_length_s(bare(cell)) for cell in cells])
     else:
-        units = [size for pattern, size in _SECONDS.items() if len(told) == 1 and re.fullmatch(pattern, told[0])]
+        units = [size for pattern, size in _SECONDS.items() if len(set(told)) == 1 and re.fullmatch(pattern, told[0])]
         if not units:
             raise raw.log.error(
                 f"column {raw.label(column)} does not say in what unit an outage's length is. Call it "

@@ -34,7 +34,7 @@ _OFFSET = r"(?<![a-z])(?:utc|gmt)(?: ?[-+] ?\d\d?(?:\.\d+|:?\d\d)?)?(?![a-z])|(?
 _PLACE = r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Canada|Etc)/[\w/+-]+"
 _PLAIN = (
     r"(start|end|local|read|settlement)?(date|time|datetime|timestamp)|stamp|ts|dt|t|day|hour(s|ly|ending|beginning)?|hr|h[eb]?|"
-    r"minutes?|min|interval|period|slot|mtu|start(ing|s)?|begin(ning|n)?|end(ing|s|e)?|from|to|of|and|the|in|at|"
+    r"minutes?|min|intervals?|periods?|slot|mtu|start(ing|s)?|begin(ning|n)?|end(ing|s|e)?|from|to|of|and|the|in|at|"
     r"local|standard|clock|wall|prevailing|lst|lt|valid|observation|measurement|record(ed)?|read(ing)?|meter|usage|"
     r"energy|consumption|delivered|received|delivery|settlement|trading|billing|index|unnamed|iso|8601|epoch|unix|"
     r"excel|serial|format|[ymdhs]+|t+|[ap]m|aaaa|jjjj|jj|(12|24)h?|0|datum|(uhr|orts)?zeit(stempel|punkt|raum)?|"

@@ -157,6 +157,8 @@ def test_global_irradiance_from_beam_and_diffuse_agrees_with_a_measured_year(tmp
         assert not site.warnings
     with pytest.raises(InputError, match=r"site\.latitude"):
         weather_site(tmp_path, content)
+    site = site_of(weather={"file": saved(tmp_path, content)}, site={"latitude": about["latitude"]})
+    assert site.ghi_w_m2.sum() == approx(year.ghi.sum(), rel=0.005)
 
 
 def test_a_beam_on_the_ground_is_added_as_it_is(tmp_path):
