@@ -139,7 +139,7 @@ def staged(function: Callable[..., Any], *arguments: Any) -> tuple[Callable[...,
     """
     traced, results = jax.make_jaxpr(lambda *given: function(*given), return_shape=True)(*arguments)
     jaxpr = traced.jaxpr.replace(constvars=[], invars=[*traced.jaxpr.constvars, *traced.jaxpr.invars])
-    structure = jax.tree.structure(results)
+    structure: Any = jax.tree.structure(results)
     fixed = _copied([None if _is_tracer(value) else value for value in traced.consts])
 
     def pure(captured: Sequence[Array], *given: Any) -> Any:

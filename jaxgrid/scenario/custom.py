@@ -40,7 +40,7 @@ class Custom:
 
         def arguments() -> tuple[Any, Any]:
             scalar: Any = jax.ShapeDtypeStruct((), jax.numpy.result_type(float))
-            numbers = dict.fromkeys(Moment._fields, scalar) | {"memory": dict.fromkeys(memory, scalar)}
+            numbers: Any = dict.fromkeys(Moment._fields, scalar) | {"memory": dict.fromkeys(memory, scalar)}
             return Moment(**numbers), dict.fromkeys(spans, scalar)
 
         if may_capture:

@@ -87,6 +87,7 @@ def test_a_scenario_that_the_forms_cannot_hold_is_refused(folder, uploads, words
     with pytest.raises(InputError, match=words) as raised:
         opened(folder, *uploads)
     assert str(folder) not in str(raised.value)
+    assert not list(folder.iterdir())
 
 
 def test_an_archive_that_unpacks_to_too_much_is_refused(folder, monkeypatch):

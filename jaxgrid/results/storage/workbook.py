@@ -15,7 +15,7 @@ Row = list[tuple[Any, str]]
 
 MONEY, PLAIN, FINE, RATE = "#,##0", "General", "0.0000", "0.0%"
 FORMATS = {"required_tariff": FINE, "tariff_per_kwh": FINE, "project_irr": RATE, "equity_irr": RATE}
-FORMATS |= {"least_dscr": "0.00", "dscr": "0.00", "year": "0"}
+FORMATS |= {"least_dscr": "0.00", "dscr": "0.00", "year": "0", "price_level": FINE}
 
 
 def write_workbook(result: "DesignResult", path: Path) -> None:
@@ -38,12 +38,14 @@ def _summary(result: "DesignResult") -> list[Row]:
         "Meets the limits": ("yes" if result.feasible else "no", PLAIN),
         "Years": (inputs.number("economics.project_years"), PLAIN),
         "Real interest rate": (inputs.number("economics.interest_rate"), RATE),
+        "Inflation": (inputs.optional_number("finance.inflation") or 0, RATE),
         "Net present cost": (metrics.npc, MONEY),
         "Annual cost": (metrics.asc, MONEY),
     }
     figures = {name: value for name, value in vars(result.finance).items() if value is not None}
     facts |= {FINANCE_HEADINGS[name]: (value, FORMATS.get(name, MONEY)) for name, value in figures.items()}
     facts["The statement is at"] = (f"the {'given' if 'tariff_per_kwh' in figures else 'required'} tariff", PLAIN)
+    facts["The statement's money is"] = ("real, with inflation removed", PLAIN)
     rows: list[Row] = [[(label, PLAIN), fact] for label, fact in facts.items()]
     return rows + [[("Warning", PLAIN), (warning, PLAIN)] for warning in result.warnings]
 

@@ -35,6 +35,7 @@ from jaxgrid.studies.simulate.detail import run_in_detail
 from jaxgrid.studies.sweep import sobol as indices
 from jaxgrid.studies.sweep.factors import Level, Levels, base_value, read_factors
 from jaxgrid.studies.sweep.points import Layout, Point, check_ends, grouped
+from jaxgrid.studies.sweep.set_points import add_set_points
 from jaxgrid.vocabulary.components import KINDS
 from jaxgrid.vocabulary.design import DISPATCH_SETTINGS, Design, design_of, flat_values, scenario_key, value_of
 from jaxgrid.vocabulary.strategies import FORESIGHT, LOOK_AHEAD
@@ -143,6 +144,8 @@ def sweep(
             points = layout.points(base)
             groups = [_group(*alike, plan, seeds) for alike in grouped(base, points, execution.progress)]
             records = run(groups, "Simulating" if hold else "Sizing")
+        if plan.effort and not hold:
+            warnings += add_set_points(records, base, points, groups, execution.progress)
         summary, tables = _conclude(base, layout, points, None if hold else seeds, records)
         summary["held"] = given_fields(hold) if hold else None
         summary["warnings"] += warnings
@@ -287,7 +290,7 @@ def _conclude(
         "base": bases,
         "years_simulated": years,
         "rows": [SweepRow(**label, **outcome) for label, outcome in zip(labels, outcomes, strict=True)],
-        "warnings": _range_warnings(table) + finance_warnings(table),
+        "warnings": _range_warnings(table) + finance_warnings(table, base.settings.finance),
     }
     if layout.kind != "sobol":
         return summary, {"rows": table}
