@@ -77,8 +77,9 @@ class UserCode:
             program = jax.jit(lambda *given: narrowed(*given), keep_unused=True).lower(
                 *(leaf for _, leaf in read.values())
             )
+            trace = _trace_text(traced) if self.role == "strategy" else str(traced.jaxpr)
         names = [jax.tree_util.keystr(path) for path, _ in (*read.values(), *jax.tree.leaves_with_path(results))]
-        return replace(self, digest=_hashed(repr((names, program.as_text()))), trace_digest=_hashed(str(traced.jaxpr)))
+        return replace(self, digest=_hashed(repr((names, program.as_text()))), trace_digest=_hashed(trace))
 
     def refuse_captured(self, constants: Sequence[Any]) -> None:
         if any(map(_is_tracer, constants)):
@@ -155,6 +156,19 @@ def call_staged(function: Callable[..., Any], *arguments: Any) -> Any:
     """`function(*arguments)`, leaving JAX no hold on the NumPy arrays that it reads."""
     pure, captured = staged(function, *arguments)
     return pure(captured, *arguments)
+
+
+def _trace_text(traced: ClosedJaxpr) -> str:
+    """With that of its gradient where it has rules of its own for that, such as a ramp in place of a threshold."""
+
+    def pulled_back(*given: Any) -> Any:
+        results, pull = jax.vjp(jaxpr_as_fun(ClosedJaxpr(traced.jaxpr, _copied(traced.consts))), *given)
+        return pull(results)
+
+    text = str(traced.jaxpr)
+    with contextlib.suppress(Exception):  # not every function has a gradient
+        text += str(jax.make_jaxpr(pulled_back)(*traced.in_avals)) if "custom_" in text else ""
+    return text
 
 
 def _copied(constants: Sequence[Any]) -> list[Any]:

@@ -11,6 +11,7 @@ import pytest
 import jaxgrid
 from jaxgrid import Command, Design, InputError, Strategy
 from jaxgrid.optimizers.de import de
+from jaxgrid.studies.preparation import prepared
 from tests.sites import village
 from tests.studies.batches import TINY
 
@@ -44,6 +45,16 @@ def test_a_rule_that_stops_its_gradient_is_not_taken_for_one_that_does_not():
     stopped = jax.jit(jax.grad(lambda share: cost_of_setting(share, jax.lax.stop_gradient)))(0.7)
     assert stopped == 0
     assert abs(jax.jit(jax.grad(cost_of_setting))(0.7)) > 1000
+
+
+def test_rules_that_differ_only_in_a_gradient_of_their_own_are_told_apart():
+    def code(slope):
+        step = jax.custom_jvp(lambda value: jnp.where(value > 0, 1.0, 0.0))
+        step.defjvps(lambda change, *_: slope * change)
+        rule = Strategy(lambda moment, _: Command(moment.load_kw * step(0.5 - moment.soc)))
+        return prepared(village(), rule).custom.controller.code
+
+    assert code(1.0) == code(1.0) != code(2.0)
 
 
 def test_optax_trains_a_network_whose_gradient_matches_differences():

@@ -154,7 +154,7 @@ def write_files(folder: Path, writers: Mapping[str, Writer], stale: Iterable[Pat
                 write(draft)
                 with draft.open("rb+") as file:
                     os.fsync(file.fileno())
-        _put_in_place(drafts, [path for path in stale if path not in drafts])
+        _put_in_place(drafts, [path for path in stale if path not in (*drafts, *drafts.values())])
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
