@@ -53,7 +53,7 @@ def weather_picks(
         choice, key = getattr(weather, f"{stem}_column"), f"weather.{stem}_column"
         if choice == "none":
             continue
-        if name == "wind_m_s" and (pair := _wind_pair(raw, known, candidates, weather, wind_at_m)):
+        if name == "wind_m_s" and (pair := _wind_pair(raw, known, candidates + unreadable, weather, wind_at_m)):
             picks[name] = Pick(pair, weather.wind_unit, "wind_unit")
             continue
         if choice is not None:

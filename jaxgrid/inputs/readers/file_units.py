@@ -61,9 +61,9 @@ def _other_words(raw: RawTable, name: str, column: int, unit: Unit | None) -> It
     for title in raw.titles:
         if scale := scale_in_title(title, name, unit):
             yield scale
-    for other, cells in enumerate(raw.sample):
-        if re.search(MULTIPLIER, raw.heading(other), re.I) and not re.fullmatch(r"(1([.,]0*)?)?", cells[0]):
-            yield f"{raw.heading(other)} {cells[0]}"
+    for heading, cells in zip(raw.header, raw.sample, strict=False):
+        if re.search(MULTIPLIER, heading, re.I) and not re.fullmatch(r"(1([.,]0*)?)?", cells[0]):
+            yield f"{heading} {cells[0]}"
     if unit and kind in ("load", "price"):
         yield from (other.name for other in _in_other_columns(raw, kind) if other.factor != unit.factor)
         is_only_there = not unit_in(raw.heading(column), kind)

@@ -6,8 +6,12 @@ from datetime import UTC, timedelta, timezone, tzinfo
 from functools import partial
 from itertools import combinations
 
+import numpy as np
+
+from jaxgrid.errors import InputError
 from jaxgrid.inputs.readers.titles import NUMBER, after, stated_facts
-from jaxgrid.inputs.record import HOUR, Format
+from jaxgrid.inputs.record import HOUR, Format, Log
+from jaxgrid.inputs.tables.cells import is_number, parse_numbers
 from jaxgrid.inputs.tables.containers import TMY2_HEADER
 from jaxgrid.inputs.tables.headers import is_srw, squeezed
 from jaxgrid.inputs.tables.nem12 import NEM12
@@ -203,18 +207,24 @@ def _ninja(raw: RawTable, text: str) -> Format | None:
 
 def _era5(raw: RawTable, text: str) -> Format | None:
     """Its short names are often kept when the values are converted, so these must show their own units too."""
-    at = {name: column for column, name in enumerate(raw.header) if column < len(raw.sample)}
+    at = {name: column for name, column in _positions(raw.header).items() if column < len(raw.sample)}
 
     def highest(name: str) -> float:
-        cells = list(raw.sample[at[name]]) if name in at else []
-        return max((float(cell) for cell in cells if re.fullmatch(r"-?\d+(\.\d*)?(e[-+]?\d+)?", cell)), default=0)
+        cells = [cell for cell in raw.sample[at[name]] if is_number(cell)] if name in at else []
+        try:
+            values = parse_numbers(
+                cells, np.zeros(len(cells)), "", Log("", ""), delimiter=",", key=raw.decimal, hint=None
+            )
+        except InputError:  # which is reported by its row when the column is read
+            return 0
+        return float(values.max(initial=0))
 
     units = {name: unit for name, unit, least in (("ssrd", "J/m2", 1e5), ("t2m", "K", 150)) if highest(name) > least}
     winds = {name: "m/s" for name in at if re.fullmatch(r"[uv]10+", name)}
-    if not (("valid_time" in at and (units or winds)) or ("time" in at and "ssrd" in units)):
+    if not (("validtime" in at and (units or winds)) or ("time" in at and "ssrd" in units)):
         return None
     found = Format("ERA5", UTC, stamp="end", units={at[name]: unit for name, unit in (units | winds).items()})
-    found.columns["time"] = (at["valid_time" if "valid_time" in at else "time"],)
+    found.columns["time"] = (at["validtime" if "validtime" in at else "time"],)
     found.latitude, found.longitude = (
         _cell(raw.top(at[name], 1), 0) if name in at else None for name in ("latitude", "longitude")
     )

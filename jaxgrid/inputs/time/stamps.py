@@ -54,7 +54,7 @@ def time_columns(raw: RawTable, source: Source, known: Format) -> dict[str, int]
             parts | clock if {"month", "day"} <= parts.keys() else {"unused": parts["hour"]} if "hour" in parts else {}
         )
     if raw.kinds[dates[0]] == "number":
-        return {"serial": dates[0]}
+        return {"serial": dates[0]} | clock
     if not clock and "local" in words(raw.heading(dates[0])):
         universal = [other for other in dates[1:] if not re.search(_NOT_UTC, words(raw.heading(other)))]
         clock = {"universal": universal[0]} if universal else {}

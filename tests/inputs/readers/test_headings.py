@@ -138,12 +138,15 @@ def test_era5_and_the_components_of_the_wind(tmp_path, hub_m, height_m, share):
     site = site_of(weather={"file": saved(tmp_path, content)}, wind={"hub_height_m": hub_m})
     assert_allclose([site.ghi_w_m2, site.temperature_c, site.wind_m_s], [GHI, TEMPERATURE, WIND * share], atol=1e-9)
     assert (site.wind_height_m, site.latitude, site.warnings) == (height_m, 10, ())
+    assert_allclose(weather_site(tmp_path, content.upper().replace(",", ";").replace(".", ",")).ghi_w_m2, GHI)
 
 
 def test_components_in_any_table_also_where_one_is_named(tmp_path):
     content = table("time,Wind U (km/h),Wind V (km/h)", values=[WIND * -0.6 * 3.6, WIND * 0.8 * 3.6])
     for keys in ({}, {"wind_column": 2}):
         assert_allclose(weather_site(tmp_path, content, **keys).wind_m_s, WIND)
+    with pytest.raises(InputError, match='in column "u10" is not a number'):
+        weather_site(tmp_path, table("time,u10,v10,ghi", values=[-WIND, WIND, GHI]).replace(",-", ",~"))
 
 
 def test_global_irradiance_from_beam_and_diffuse_agrees_with_a_measured_year(tmp_path):

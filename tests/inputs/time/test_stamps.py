@@ -48,6 +48,7 @@ def test_local_times_beside_utc_take_their_offsets_from_it(tmp_path):
         ("Period,kW", lambda t: f"{t:%d.%m.%Y %R} - {t + HOUR:%d.%m.%Y %R}"),
         ("Date,Time,kW", lambda t: f"{t:%F},{'1900-01-01 00:00:00' if t.hour == 23 else f'{t + HOUR:%T}'}"),
         ("Date,Time,kW", lambda t: f"{t:%F},{(t.hour + 1) / 24:.6f}"),
+        ("Date,Time,kW", lambda t: f"{43465 + int(f'{t:%j}')},{t:%R}"),
     ],
 )
 def test_periods_and_a_spreadsheets_midnight(tmp_path, header, stamp):
