@@ -31,7 +31,7 @@ TABLES: dict[str, tuple[str, dict[str, str]]] = {
     ),
     "dispatch": (
         "Size with --strategies to compare them all.",
-        {"strategy": "needs a battery and a generator; without it they follow the load"},
+        {"strategy": "remove this key if there is no battery or no generator"},
     ),
     "economics": (
         "",

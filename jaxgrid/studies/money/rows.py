@@ -52,7 +52,7 @@ def finance_of(row: dict[str, Any]) -> FinanceSummary | None:
     return FinanceSummary(**figures)
 
 
-def finance_warnings(table: "pd.DataFrame", keys: Finance | None = None) -> list[str]:
+def finance_warnings(table: "pd.DataFrame", keys: Finance | None) -> list[str]:
     """Why some of a table's figures are missing, or are in doubt."""
     if NAMES[0] not in table:
         return []
