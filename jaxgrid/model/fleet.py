@@ -33,7 +33,7 @@ class Machine(NamedTuple):
     unit_kw: Array
     least_kw: Array
     cost_per_kwh: Array
-    start_cost: Array  # with its handicap
+    start_cost: Array  # for each hour that a start commits it to, with its handicap
     after: dict[str, Array]  # by each other generator, 1 if that is loaded before this one
 
 
@@ -109,15 +109,13 @@ class Fleet:
         starting = {}  # by generator and count, what it costs to have that many running
         for name, units in self.units:
             ran = jnp.ceil(total(state[name].running_share) * (units - MARGIN))
-            starting[name] = [
-                None,
-                *(larger(more + 1 - ran, 0) * self.machines[name].start_cost for more in range(units)),
-            ]
+            start_cost = self.machines[name].start_cost
+            starting[name] = {count: larger(count - ran, 0) * start_cost for count in range(1, units + 1)}
         for counts, unit_set in zip(_counts(self.units), self.sets, strict=True):
             lack_kw, cost = larger(running_kw - unit_set.capacity_kw, 0), unit_set.least_cost
             for name, intercept in unit_set.intercepts.items():
                 cost = larger(cost, intercept + self.machines[name].cost_per_kwh * need_kw)
-            cost = total(cost, *(starting[name][count] for name, count in counts.items()))
+            cost = total(cost, *(starting[name][count] for name, count in counts.items() if count))
             for name, units in self.units:
                 if counts[name] and name in up:
                     lack_kw = jnp.where(up[name] * units < counts[name] - MARGIN, NEVER, lack_kw)
@@ -158,7 +156,7 @@ def build_fleet(system: System, generators: list[tuple[Generator, Array]]) -> Fl
             if at != place
         }
         full_cost = (per_kwh + per_running_kw + TINY_KW) * unit_kw  # of an hour, and never nothing
-        start_cost = total(generator.start_cost, START_HANDICAP * full_cost)
+        start_cost = total(_hourly_start_cost(generator), START_HANDICAP * full_cost)
         machines[name] = Machine(unit_kw, generator.min_load * unit_kw, per_kwh, start_cost, after)
         idle_costs[name] = per_running_kw * unit_kw + PLACE_HANDICAP * place * full_cost
     return Fleet(machines, tuple(_unit_set(machines, idle_costs, counts) for counts in _counts(units)), units)
@@ -173,6 +171,12 @@ def _rates(system: System, generator: Generator) -> tuple[Array, Array]:
         per_litre * generator.fuel_per_kwh + per_kg * generator.co2_kg_per_kwh,
         per_litre * generator.fuel_per_rated_kwh + generator.om_per_kw_hour + wear,
     )
+
+
+def _hourly_start_cost(generator: Generator) -> Array | None:
+    if generator.start_cost is None or generator.min_run_hours is None:
+        return generator.start_cost
+    return generator.start_cost / jnp.maximum(generator.min_run_hours, 1)
 
 
 def _counts(units: tuple[tuple[str, int], ...]) -> list[dict[str, int]]:

@@ -14,7 +14,8 @@ from jaxgrid.vocabulary.design import flat_values
 
 def plain_year(settings, design, table):
     sizes = flat_values(design)
-    rows = table.to_dict("records")
+    peak_kw = table.groupby(table.time.dt.month).load_kw.transform("max")
+    rows = table.assign(dip_kw=peak_kw.max() - peak_kw).to_dict("records")
     first = _year(settings, sizes, rows, 0.0)
     return pd.DataFrame(_year(settings, sizes, rows, first[-1]["hydrogen_kg"]) if settings.hydrogen_tank else first)
 
@@ -26,12 +27,16 @@ def _year(settings, sizes, rows, hydrogen):
     stored, water, ran, found = battery.initial_soc * size, 0.0, dict.fromkeys(settings.generator_tables, 0.0), []
     ratio, tables, units_on = inverter.ac_coupling_ratio, settings.generator_tables, {}
     ratio = (1 if grid else inf) if ratio is None else ratio
-    given = settings.dispatch.model_dump(exclude_none=True) | sizes
+    fixed = settings.dispatch.model_dump(exclude_none=True) | sizes
 
     def to_ac(dc):
         return min(dc * eta, rating) if dc >= 0 else -min(-dc, rating * inverter.rectifier_ratio) / eta
 
     for number, row in enumerate(rows):
+        given = dict(fixed)
+        for share, level in (("shave_follow_share", "shave_to_kw"), ("generator_follow_share", "generator_above_kw")):
+            if share in fixed:
+                given[level] = max(fixed[level] - fixed[share] * row["dip_kw"], 0)
         made = {name: sizes[f"{name}_kw"] * row[f"{name}_per_kw"] for name in ("pv", "wind")}
         on_ac = [name for name in made if getattr(settings, name).bus == "ac"]
         dc = sum(kw for name, kw in made.items() if name not in on_ac)
@@ -57,7 +62,7 @@ def _year(settings, sizes, rows, hydrogen):
         keep = given.get("reserve_soc", 0)
         backup = max(given.get("backup_soc", 0), keep)
 
-        def wish(rest, stored=stored, price=price, dc=dc, room=room, backup=backup, out=out):
+        def wish(rest, stored=stored, price=price, dc=dc, room=room, backup=backup, out=out, given=given):
             shaves = "shave_to_kw" in given
             serves = price > given["discharge_above_price"] if "discharge_above_price" in given else not shaves
             charges = price < given["charge_below_price"] if "charge_below_price" in given else shaves and not serves
@@ -165,7 +170,8 @@ def _generators(settings, sizes, ran, before, hour, output, running):
             cost += litre[name] * own.fuel_per_kwh * kw + idle * counts[name] * unit[name]
             started, full = max(counts[name] - before.get(name, 0), 0), idle + litre[name] * own.fuel_per_kwh
             place = list(settings.generator_tables).index(name)
-            cost += started * own.start_cost + (2e-4 * started + 1e-5 * place * counts[name]) * full * unit[name]
+            cost += started * own.start_cost / max(own.min_run_hours, 1)
+            cost += (2e-4 * started + 1e-5 * place * counts[name]) * full * unit[name]
         return max(running - sum(count * unit[name] for name, count in counts.items()), 0), cost
 
     ranges = (range(0 < ran[name] < own.min_run_hours - 1e-9, own.units + 1) for name, own in tables.items())

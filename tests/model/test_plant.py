@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import jaxgrid
-from jaxgrid.vocabulary.design import design_of, flat_values
+from jaxgrid.vocabulary.design import FOLLOWED_LEVELS, design_of, flat_values
 from tests.model.plain_plant import plain_year
 from tests.sites import EVERYTHING, FLEXIBLE, GRID, HYDROGEN, SMALL, hourly, village
 
@@ -18,7 +18,7 @@ FEATURES = (
     {"grid": GRID | {"sell_price_per_kwh": [0.04] * 11 + [-0.01] + [0.04] * 12}},
     {"flexible_load": FLEXIBLE},
     HYDROGEN | {"hydrogen_tank.efficiency": 0.9},
-    {"generators.small": SMALL},
+    {"generators.small": SMALL | {"start_cost": 1.5}},
     {"generators.gas": GAS},
     {"generator.min_run_hours": 2.5, "generator.forbidden_hours": [22, 23, 0]},
     {"operating_reserve": RESERVE},
@@ -46,7 +46,8 @@ def mix(seed, more):
     keys |= {"inverter.ac_coupling_ratio": RATIOS[seed]} if seed in RATIOS else {}
     scenario = village(keys | more)
     axes = zip(scenario.space.names, scenario.space.axes.high, strict=True)
-    tops = {name: (0.05 * top, top) for name, top in axes if name not in GRID_SETTINGS}
+    tops = {name: (0.05 * top, top) for name, top in axes if name not in (*GRID_SETTINGS, *FOLLOWED_LEVELS)}
+    tops |= {share: (0, 1) for share, level in FOLLOWED_LEVELS.items() if level in settings}
     ranges = tops | {name: GRID_SETTINGS[name] for name in settings}
     return scenario, [design_of({name: rng.uniform(*ends) for name, ends in ranges.items()}) for _ in range(3)]
 

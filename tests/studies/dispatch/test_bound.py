@@ -67,10 +67,11 @@ def test_a_model_that_the_solver_refuses_is_no_proof_that_nothing_meets_it():
         least(1e16)
 
 
-def test_it_gives_up_when_its_time_is_over(monkeypatch):
+@pytest.mark.slow
+def test_it_gives_up_when_its_time_is_over_and_the_search_is_kept(monkeypatch):
     monkeypatch.setattr(study, "MOST_MINUTES", 0)
-    with pytest.raises(study.NoBoundError, match="did not finish in 0 minutes"):
-        lower_bound(village(SIZES), measured(village(SIZES)))
+    result = jaxgrid.size(village(), bound=True, refine=False, iterations=2)
+    assert result.bound is None and "did not finish in 0 minutes" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize("economics", [{}, {"method": "sinking_fund"}, {"salvage": False, "interest_rate": 0}])
