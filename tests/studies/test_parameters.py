@@ -38,6 +38,7 @@ REFUSED |= {
     "step_minutes",
     "year",
     "sheet",
+    "header_row",
     "column",
     "temperature_swing_c",
     "weibull_shape",
@@ -60,7 +61,7 @@ def test_every_number_of_the_model_lands_where_its_key_would_put_it():
             continue
         old = None if key.startswith("dispatch.") and key[9:] in GRID_SETTINGS else base_value(scenario, key)
         value = old + 1 if number_kind(key) is int else 0.97 * old if old else 0.015 if old == 0 else 37.0
-        value = {"dispatch.backup_soc": 0.5}.get(key, value) if np.isfinite(value) else 9000.0
+        value = 0.5 if key.endswith(("backup_soc", "_follow_share")) else value if np.isfinite(value) else 9000.0
         expected = scenario.with_overrides({key: value}).system
         found = with_parameters(scenario.system, {key: value})
         if key.startswith("limits."):  # how many limits there are goes into the share that sampled years can assure
