@@ -27,7 +27,7 @@ _TMY2_FIELDS = {
 
 
 _TRUTH = re.compile(
-    r'(?:^|(?<=[,;\t|])) ?"?(?:(true|yes|wahr|vrai|verdadero)|false|no|falsch|faux|falso)"? ?(?=[,;\t|]|$)',
+    r'(?:^|(?<=[,;\t|])) ?"?(?:(true|y(?:es)?|wahr|vrai|verdadero)|false|no?|falsch|faux|falso)"? ?(?=[,;\t|]|$)',
     re.IGNORECASE,
 )
 

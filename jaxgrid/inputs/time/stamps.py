@@ -41,6 +41,8 @@ def time_columns(raw: RawTable, source: Source, known: Format) -> dict[str, int]
         and re.fullmatch(pattern, words(raw.header[column].partition("(")[0]))
         and not re.search(r"\b[km]?wh?\b|^hourly", words(raw.header[column]))
     }
+    if "hour" in parts and sum(bool(re.fullmatch(r"\D+ \d+", words(name))) for name in raw.header) >= 24:
+        del parts["hour"]  # "Hour 1" is then the first of a day's columns
     dates = _by_preference(raw, "date")
     if source.time_column is not None:
         dates = [named_column(raw, source.time_column, f"{raw.log.table}.time_column")]

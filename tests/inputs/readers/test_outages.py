@@ -40,7 +40,7 @@ def test_which_value_a_heading_gives_an_outage(value, headings):
     )
 
 
-@pytest.mark.parametrize("marks", [("False", "True"), ("no", "YES")])
+@pytest.mark.parametrize("marks", [("False", "True"), ("no", "YES"), ("N", "y")])
 def test_true_and_false(tmp_path, marks):
     site = outage_site(tmp_path, table("time,No outage", values=~DOWN, number=marks.__getitem__))
     assert_array_equal(site.outage_hours, DOWN)

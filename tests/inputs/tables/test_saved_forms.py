@@ -39,8 +39,8 @@ def workbook(**sheets):
     return data.getvalue()
 
 
-def by_day():
-    header = "date," + ",".join(f"{hour:02}:00" for hour in range(24)) + ",total"
+def by_day(heading="{0:02}:00"):
+    header = "date," + ",".join(heading.format(hour, hour + 1) for hour in range(24)) + ",total"
     days = LOAD.reshape(365, 24)
     return table(header, TIMES[::24], np.c_[days, days.sum(axis=1)].T, "%Y-%m-%d")
 
@@ -89,6 +89,7 @@ FORMS = {
     "swapped day and month": lambda: table(stamp=swapped_by_a_spreadsheet),
     "date and time apart": lambda: table("Date,Time,kW", stamp="%d.%m.%Y,%H:%M"),
     "compact date and hour": lambda: table("Date,Hour,kW", stamp="%Y%m%d,%H"),
+    "a column for each of the hours 1 to 24": lambda: by_day("Hour {1}"),
     "hours 1 to 24": lambda: table("Date,Hour,kW", stamp=lambda t: f"{t:%Y-%m-%d},{t.hour + 1}"),
     "intervals": lambda: table("Date,Time,kW", stamp=lambda t: f"{t:%Y-%m-%d,%H:%M} - {t + HOUR:%H:%M}"),
     "start and end": lambda: table("End,Start,kW", stamp=lambda t: f"{t + HOUR},{t}"),
