@@ -1,5 +1,6 @@
 """Score any number of designs, under any number of prices and other parameters."""
 
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import combinations
@@ -200,7 +201,9 @@ def _refuse_idle_parameters(scenario: Scenario | None, keys: Collection[str], in
         if scenario and table in KINDS and table not in scenario.settings.components:
             raise InputError(f"parameters: {key} has no effect, as {scenario.origin} has no [{table}] table. Add it.")
         if cause := scenario and overruling(scenario, key, keys):
-            raise InputError(f"parameters: {key} has no effect, as it gives way to {cause}. Give only one of the two.")
+            # It is not refused, since a program may well take the gradient of every key, and this one's is rightly 0.
+            message = f"parameters: {key} has no effect, as it gives way to {cause}. Give only one of the two."
+            warnings.warn(message, stacklevel=3)
 
 
 def _check_parameters(scenario: Scenario, numbers: dict[str, np.ndarray]) -> None:

@@ -173,7 +173,7 @@ def test_the_general_fuel_price_counts_while_any_generator_uses_it():
     both = {FUEL: [1, 2], "generator.fuel_price": [3]}
     with pytest.raises(jaxgrid.InputError, match=r"gives way to generator\.fuel_price"):
         jaxgrid.sweep(easy(), both)
-    with pytest.raises(jaxgrid.InputError, match=r"gives way to generator\.fuel_price"):
+    with pytest.warns(UserWarning, match=r"gives way to generator\.fuel_price"):
         jaxgrid.evaluate(easy(), DESIGN, parameters=both)
     assert jaxgrid.sweep(easy(), both, ofat=True, hold=DESIGN).rows.asc[1:].is_monotonic_increasing
     assert overruling(easy().with_overrides({"generators.gas.fuel_price": 1}), FUEL) is None
