@@ -18,7 +18,7 @@ FEATURES = (
     {"grid": GRID | {"sell_price_per_kwh": [0.04] * 11 + [-0.01] + [0.04] * 12}},
     {"flexible_load": FLEXIBLE},
     HYDROGEN | {"hydrogen_tank.efficiency": 0.9},
-    {"generators.small": SMALL | {"start_cost": 1.5}},
+    {"generators.small": SMALL},
     {"generators.gas": GAS},
     {"generator.min_run_hours": 2.5, "generator.forbidden_hours": [22, 23, 0]},
     {"operating_reserve": RESERVE},
