@@ -1,4 +1,4 @@
-"""At a size of 0, a gradient is the difference from above."""
+"""A gradient is the difference from above, even at a size of 0."""
 
 import jax
 import numpy as np
@@ -41,6 +41,15 @@ def test_each_size_at_zero_alone_and_with_others(keys, usual):
         found = np.asarray(jax.jit(jax.grad(lambda sizes: cost(sizes).sum()))(sizes))
         moved = cost(sizes[:, None] + STEP * np.eye(count + 1, count).T[:, :, None])
     np.testing.assert_allclose(found[is_zero], ((moved[:-1] - moved[-1]) / STEP)[is_zero], rtol=1e-3)
+
+
+def test_the_gradient_does_not_explode_beside_a_generator_far_above_the_peak():
+    cost, sizes = cost_of({}, list(CORE)), np.tile([[70.0], [15], [150], [41]], 5)
+    sizes[3] = [60, 80, 100, 150, 300]
+    with jax.enable_x64(True):
+        found = jax.jit(jax.grad(lambda sizes: cost(sizes).sum()))(sizes)
+        moved = cost(sizes[:, None] + STEP * np.eye(5, 4).T[:, :, None])
+    np.testing.assert_allclose(found, (moved[:-1] - moved[-1]) / STEP, rtol=0.02)
 
 
 @pytest.mark.slow

@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 
 TINY_KW = 1e-9
 STEP_ROUNDING = 1e-3
+# Smoothed minimum load for each kW needed. With more, the surplus in the battery outgrows the need that caused it, so
+# each step magnifies the last and the gradient explodes.
+STEEPEST_RAMP = 2.0
 
 
 class Order(NamedTuple):
@@ -87,8 +90,10 @@ class Genset(NamedTuple):
             available_kw = jnp.where(is_fuelled, smaller(available_kw, fuelled_kw), 0)
         if self.ramp_per_kw is not None:
             ramp = smaller(running_kw * self.ramp_per_kw, 1)
-            ramp = ramp if hold is None else jnp.where(hold > 0, 1, ramp)
-            share, low_kw = share * ramp, low_kw * ramp
+            ramped_kw = smaller(low_kw * ramp, STEEPEST_RAMP * running_kw)
+            if hold is not None:
+                ramp, ramped_kw = jnp.where(hold > 0, 1, ramp), jnp.where(hold > 0, low_kw, ramped_kw)
+            share, low_kw = share * ramp, ramped_kw
         running_share = jnp.where(is_on, share, 0)
         output_kw = jnp.where(is_on, clipped(output_kw, low_kw, high_kw), 0)
         if tank_litres is not None:
