@@ -216,7 +216,10 @@ def _describe(feed: Feed, place: Place, start: int, years: dict[str, int]) -> di
 
 
 def _real_years(settings: Settings, feeds: list[Feed], place: Place, chosen: list[tuple[str, int]]) -> dict[str, Site]:
-    """The weather's years lead, and else the load's. An input that lacks one of them takes its own in turn."""
+    """The weather's years lead, and else the load's. An input that lacks one of them takes its own in turn.
+
+    The grid's files go with the load's dates.
+    """
     years = [whole_years(feed.line, feed.log) if np.ptp(feed.line.starts) > 1.9 * YEAR else {} for feed in feeds]
     several = [
         (feed.log.table != "load", len(starts), list(starts))
@@ -227,7 +230,7 @@ def _real_years(settings: Settings, feeds: list[Feed], place: Place, chosen: lis
     for turn, label in enumerate(max(several)[2] if several else []):
         picks = [
             usual
-            if len(starts) < 2 or (is_the_grids(feed) and (feed.year or label not in starts))
+            if len(starts) < 2 or is_the_grids(feed)
             else (label, starts[label])
             if label in starts
             else list(starts.items())[turn % len(starts)]

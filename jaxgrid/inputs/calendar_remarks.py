@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jaxgrid.inputs.schema.grid import PriceFile, Schedule
+from jaxgrid.inputs.schema.grid import Schedule
 from jaxgrid.inputs.schema.settings import Settings
 from jaxgrid.inputs.site import Site
-from jaxgrid.inputs.time.calendar import USUAL_YEAR, calendar_of
+from jaxgrid.inputs.time.calendar import USUAL_YEAR, Calendar, calendar_of
 from jaxgrid.inputs.time.daylight_saving import moment
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR, WEEKDAYS
 
-QUIET = 0.9  # of the usual day's load
+CLEARLY = 0.1  # of the usual day's mean
 
 
 def calendar_notes(site: Site, settings: Settings) -> Iterator[str]:
@@ -24,36 +24,57 @@ def calendar_notes(site: Site, settings: Settings) -> Iterator[str]:
         yield "The hours of the day in the scenario follow summer time. Tables and figures are in standard time."
     elif has_hours and calendar.summer is None and not settings.site.timezone:
         yield "The hours of the day in the scenario keep to standard time. For summer time, name site.timezone."
-    if _has_weekends(settings) and not _load_has_dates(site):
+    if _has_weekends(settings) and not _has_dates(site, "load"):
         origin = f"like that of {calendar.dated_by}" if calendar.dated_by else "(site.calendar_year)"
         yield f"The load has no dates, so its year begins on a {WEEKDAYS[calendar.weekdays[12]].title()} {origin}."
 
 
 def calendar_warnings(site: Site, settings: Settings) -> Iterator[str]:
-    if _load_has_dates(site):
-        if settings.site.calendar_year:
-            yield "site.calendar_year has no effect, as the load has dates. To choose among its years, set load.year."
+    """A series with no dates cannot be laid by weekday, but its own week may show that it lies wrongly."""
+    grid, year = settings.grid, settings.site.calendar_year
+    if year and _has_dates(site, "load"):
+        yield "site.calendar_year has no effect, as the load has dates. To choose among its years, set load.year."
+    if grid is None:
         return
-    grid = settings.grid
-    if site.load_kw is None or "load" in site.synthetic or settings.site.calendar_year or not grid:
-        return
-    if not (_has_weekends(settings) or (site.calendar.dated_by and isinstance(grid.price_per_kwh, PriceFile))):
-        return
-    hourly_kw, weekend = site.load_kw.reshape(HOURS_PER_YEAR, -1).mean(axis=1), grid.weekend_days
-    by_day_kw = np.bincount(site.calendar.weekdays, hourly_kw) / np.bincount(site.calendar.weekdays)
-    if (quiet := WEEKDAYS[by_day_kw.argmin()]) in weekend or by_day_kw.min() >= QUIET * np.median(by_day_kw):
-        return
-    latest = moment(site.calendar.starts[12]).year if site.calendar.dated_by else USUAL_YEAR - 4
-    years = range(latest, latest - 12, -1)
-    fitting = min(years, key=lambda year: hourly_kw[calendar_of(year).is_on(weekend)].mean() if weekend else 0)
-    yield (
-        f"The load has no dates, and is lowest on what the calendar takes for {quiet.title()}s, so the weekend's "
-        f"prices may fall on the wrong days. Set site.calendar_year to the load's year: its weekends fit {fitting}."
-    )
+    if site.load_kw is not None and not (year or _has_dates(site, "load") or "load" in site.synthetic):
+        has_weeks = _has_weekends(settings) or _has_dates(site, "price_per_kwh")
+        if has_weeks and (day := _misplaced_rest_day(site.load_kw, site.calendar, grid.weekend_days)):
+            yield (
+                f"The load has no dates, and is lowest on what the calendar takes for {day}s, so the weekend's prices "
+                "may fall on the wrong days. Set site.calendar_year to the load's year: its weekends fit "
+                f"{_fitting_year(site.load_kw, site.calendar, grid.weekend_days)}."
+            )
+    for key in ("price_per_kwh", "sell_price_per_kwh") if _has_dates(site, "load") else ():
+        if (prices := getattr(site, key)) is None or _has_dates(site, key):
+            continue
+        if day := _misplaced_rest_day(prices, site.calendar, grid.weekend_days):
+            yield (
+                f"The file of grid.{key} has no dates, and is lowest on the load's {day}s, so its weekends may fall "
+                "on the wrong days. Give it a column of dates, or set grid.weekend_days to confirm that day."
+            )
 
 
-def _load_has_dates(site: Site) -> bool:
-    return any(source["role"] == "load" and source["years"] for source in site.sources)
+def _misplaced_rest_day(series: np.ndarray, calendar: Calendar, weekend: tuple[str, ...]) -> str | None:
+    """A day of the week on which the series is clearly low, although it is no part of the weekend."""
+    means = np.bincount(calendar.weekdays, _hourly(series)) / np.bincount(calendar.weekdays)
+    is_low = means < np.median(means) - CLEARLY * abs(np.median(means))
+    low_days = (WEEKDAYS[day] for day in np.argsort(means) if is_low[day])
+    return next((day.title() for day in low_days if day not in weekend), None)
+
+
+def _fitting_year(load_kw: np.ndarray, calendar: Calendar, weekend: tuple[str, ...]) -> int:
+    """The latest in which the load is lowest at weekends."""
+    latest = moment(calendar.starts[12]).year if calendar.dated_by else USUAL_YEAR - 4
+    weekends = {year: calendar_of(year).is_on(weekend) for year in range(latest, latest - 12, -1)}
+    return min(weekends, key=lambda year: _hourly(load_kw) @ weekends[year] / max(weekends[year].sum(), 1))
+
+
+def _hourly(series: np.ndarray) -> np.ndarray:
+    return series.reshape(HOURS_PER_YEAR, -1).mean(axis=1)
+
+
+def _has_dates(site: Site, role: str) -> bool:
+    return any(source["role"] == role and source["years"] for source in site.sources)
 
 
 def _has_weekends(settings: Settings) -> bool:

@@ -147,6 +147,13 @@ def test_an_undated_load_whose_weekends_do_not_fit_is_queried():
     assert said(site_of({"load_kw": office(hours("2023"))}, **tables).warnings, "site.calendar_year has no effect")
 
 
+@pytest.mark.parametrize(("year", "fits"), [(2023, True), (2022, False), (2018, False)])
+def test_undated_prices_whose_weekends_do_not_fit_are_queried(tmp_path, year, fits):
+    prices = saved(tmp_path, office(hours(str(year)), 0.3, 0.1).rename("Price (USD/kWh)").to_csv(index=False))
+    site = site_of({"load_kw": office(hours("2023"))}, grid={"price_per_kwh": {"file": prices}})
+    assert said(site.warnings, "grid.price_per_kwh has no dates") != fits
+
+
 @pytest.mark.parametrize("zone", ["Europe/Athens", "America/Chicago", "Australia/Sydney"])
 def test_a_clock_that_changes_only_once_is_queried(tmp_path, zone):
     wall = hours("2023-01-01 00:00", zone=zone).tz_localize(None)
