@@ -61,5 +61,5 @@ def test_payback_and_rate_of_return():
     assert payback_years(np.array([-100.0, 40, 40, 40])) == 2.5
     assert payback_years(np.array([-100.0, 120, -60, 80])) == 2.5
     assert payback_years(np.array([-100.0, 10, 10])) is None
-    assert internal_rate(np.array([-100.0, 0, 121])) == pytest.approx(0.1)
-    assert internal_rate(np.array([-100.0, -5, -5])) is None
+    assert internal_rate(np.array([-100.0, 0, 121]), 0.05) == pytest.approx(0.1)
+    assert internal_rate(np.array([-100.0, -5, -5]), 0.05) is None
