@@ -22,6 +22,7 @@ from jaxgrid.model.system import System
 NEVER = 1e30
 MARGIN = 1e-3  # of a unit: a capacity this far inside a whole number of units cannot be rounded past it
 ROUNDINGS = 8
+USUAL_RUN_HOURS = 6.0  # over which a start is spread. Charged to one hour, it would keep a small unit idle all night
 # Rounding must not choose between equal machines. These shares of a unit's costs are far above it in float32.
 START_HANDICAP = 2e-4  # so that the unit that runs wins
 PLACE_HANDICAP = 1e-5  # for each generator before it, so that the first wins otherwise
@@ -174,9 +175,10 @@ def _rates(system: System, generator: Generator) -> tuple[Array, Array]:
 
 
 def _hourly_start_cost(generator: Generator) -> Array | None:
-    if generator.start_cost is None or generator.min_run_hours is None:
-        return generator.start_cost
-    return generator.start_cost / jnp.maximum(generator.min_run_hours, 1)
+    if generator.start_cost is None:
+        return None
+    least_hours = 0 if generator.min_run_hours is None else generator.min_run_hours
+    return generator.start_cost / jnp.maximum(least_hours, USUAL_RUN_HOURS)
 
 
 def _counts(units: tuple[tuple[str, int], ...]) -> list[dict[str, int]]:

@@ -170,7 +170,7 @@ def _generators(settings, sizes, ran, before, hour, output, running):
             cost += litre[name] * own.fuel_per_kwh * kw + idle * counts[name] * unit[name]
             started, full = max(counts[name] - before.get(name, 0), 0), idle + litre[name] * own.fuel_per_kwh
             place = list(settings.generator_tables).index(name)
-            cost += started * own.start_cost / max(own.min_run_hours, 1)
+            cost += started * own.start_cost / max(own.min_run_hours, 6)
             cost += (2e-4 * started + 1e-5 * place * counts[name]) * full * unit[name]
         return max(running - sum(count * unit[name] for name, count in counts.items()), 0), cost
 

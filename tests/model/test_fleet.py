@@ -36,9 +36,9 @@ def test_the_twin_that_runs_goes_on_when_the_first_may_run_again():
     assert hourly(scenario, Design(generator_kw=30, generators_kw={"b": 30})).generator_kw.sum() == 0
 
 
-def test_a_smaller_generator_takes_over_only_if_its_shortest_run_repays_its_start():
-    load_kw, saving = np.where(HOURS % 24 < 6, 30.0, 90.0), (100 - 40) * (1.2 * 0.03 + 0.02 + 500 / 20_000)
-    for share, hours, count in ((0.9, 0, 365), (1.1, 0, 0), (3.9, 4, 365), (4.1, 4, 0)):
+def test_a_smaller_generator_takes_over_only_if_six_hours_or_its_shortest_run_repay_its_start():
+    load_kw, saving = np.where(HOURS % 24 < 9, 30.0, 90.0), (100 - 40) * (1.2 * 0.03 + 0.02 + 500 / 20_000)
+    for share, hours, count in ((5.9, 0, 365), (6.1, 0, 0), (7.9, 8, 365), (8.1, 8, 0)):
         small = {"fuel_price": 1.2, "start_cost": share * saving, "min_run_hours": hours}
         scenario = pair(load_kw, {"fuel_price": 1.2}, small)
         assert starts(hourly(scenario, Design(generator_kw=100, generators_kw={"b": 40})), "generators.b") == count
