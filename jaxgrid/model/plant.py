@@ -41,8 +41,8 @@ class Plant:
     grid_rule: Importer | None
     load_growth: Array | None
     forming: Forming | None  # where a source on the AC bus may be without the grid
+    followed_peak_kw: Array | None  # the first year's peak load, where a level of the grid's rule follows the peaks
     is_ac_coupled: bool = structural(False)
-    follows_peaks: bool = structural(False)  # whether a level of the grid's rule moves with each month's peak
 
     @property
     def bank(self) -> Bank | None:
@@ -82,6 +82,7 @@ def build_plant(system: System, design: Design, *, in_outage: bool = False) -> P
     parts |= {fixture.name: fixture.part(system) for fixture in system.fixtures}
     generators = [(component, size) for component, size in components if isinstance(component, Generator)]
     controller, importer = _rules(system, design, parts)
+    follows_peaks = any(getattr(grid_settings(system, design), name) is not None for name in FOLLOWED_LEVELS)
     return Plant(
         parts,
         controller,
@@ -90,8 +91,8 @@ def build_plant(system: System, design: Design, *, in_outage: bool = False) -> P
         grid_rule=importer if system.grid else None,
         load_growth=system.load_growth,
         forming=build_forming(coupling_ratio(system, in_outage=in_outage), parts),
+        followed_peak_kw=system.load.peak_kw if follows_peaks else None,
         is_ac_coupled=system.is_ac_coupled,
-        follows_peaks=any(getattr(grid_settings(system, design), name) is not None for name in FOLLOWED_LEVELS),
     )
 
 
@@ -121,7 +122,7 @@ def series_for(system: System, plant: Plant, year: Conditions) -> Conditions:
         up_share={name: series for name, series in year.up_share.items() if name in plant.parts},
         hour=jnp.asarray(np.arange(steps) * HOURS_PER_YEAR / steps) if plant.controller.reads_clock else None,
     )
-    if year.tariff and not plant.follows_peaks:
+    if year.tariff and plant.followed_peak_kw is None:
         year = year._replace(tariff=year.tariff._replace(dip_kw=None))
     if system.forecast is not None and system.strategy is not None and plant.bank is not None:
         wanted, forms_grid = set(system.strategy.settings), plant.forming is not None

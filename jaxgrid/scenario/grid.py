@@ -12,21 +12,18 @@ from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 
 def grid_series(grid: Grid, site: Site) -> dict[str, Any]:
     """By field of the model's grid, those that are not simply a key's number."""
+    return grid_timetable(grid, site, site) | {"random_outages": _random_outages(grid, site)}
+
+
+def grid_timetable(grid: Grid, site: Site, own: Site) -> dict[str, Any]:
+    """Those of them that follow a year's calendar. `own` is the scenario's own year."""
     firsts = site.calendar.month_starts * (60 // site.step_minutes)
-    peaks_kw = np.maximum.reduceat(np.asarray(site.load_kw), firsts)
-    return grid_timetable(grid, site) | {
-        "random_outages": _random_outages(grid, site),
-        "month_dips_kw": peaks_kw.max() - peaks_kw,
-    }
-
-
-def grid_timetable(grid: Grid, site: Site) -> dict[str, Any]:
-    """Those of them that follow the site's calendar."""
     return {
         "price_per_kwh": _prices(grid, site, "price_per_kwh"),
         "sell_price_per_kwh": _prices(grid, site, "sell_price_per_kwh"),
         "is_planned_up": _planned_up(grid, site),
         "month_start_hours": site.calendar.month_starts.astype(float),
+        "month_dips_kw": np.asarray(own.load_kw).max() - np.maximum.reduceat(np.asarray(site.load_kw), firsts),
     }
 
 

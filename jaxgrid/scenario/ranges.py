@@ -78,8 +78,9 @@ def whole_ranges(settings: Settings, system: System) -> Ranges:
         ("generator_above_kw", imports, has_relief and has_peaks),
     ):
         found |= {name: ends} if applies else {}
+    peaks_differ = grid.month_dips_kw.any() or system.ageing is not None or system.years is not None
     for name, level in FOLLOWED_LEVELS.items():  # a level that is given as one number holds in every month
-        if level in found and grid.month_dips_kw.any() and not isinstance(getattr(settings.dispatch, level), float):
+        if level in found and peaks_differ and not isinstance(getattr(settings.dispatch, level), float):
             found[name] = 0.0, 1.0
     return found
 

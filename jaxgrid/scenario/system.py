@@ -53,7 +53,7 @@ def build_system(settings: schema.Settings, site: Site, doubt: float = DOUBT) ->
     if limits.min_survival is not None:
         system = system._replace(outage=build_outage(settings, limits.survival_hours or SURVIVAL_HOURS))
     if limits.min_share_of_years is not None:
-        years = build_years(settings, real_years(settings, site))
+        years = build_years(settings, site, real_years(settings, site))
         if isinstance(years.source, model.Sampling):
             years = years._replace(assured_share=_assured_share(settings, len(yearly_limits(system))))
         system = system._replace(years=years)
@@ -86,7 +86,7 @@ def real_years(settings: schema.Settings, site: Site) -> dict[str, Site]:
     return site.real_years() if settings.uncertainty.real_years else {}
 
 
-def build_years(settings: schema.Settings, real: dict[str, Site]) -> model.Years:
+def build_years(settings: schema.Settings, site: Site, real: dict[str, Site]) -> model.Years:
     """Those real years, each of which counts for its plain share, or else sampled ones."""
     table = settings.uncertainty
     columns = zip(*map(build_series, real.values()), strict=True)
@@ -98,15 +98,15 @@ def build_years(settings: schema.Settings, real: dict[str, Site]) -> model.Years
         seed=np.uint32(table.seed),
         availability=table.generator_availability if table.generator_availability < 1 else None,
         assured_share=np.linspace(1, 0, len(real) + 1),
-        timetables=_timetables(settings, list(real.values())) if real else None,
+        timetables=_timetables(settings, site, list(real.values())) if real else None,
     )
 
 
-def _timetables(settings: schema.Settings, sites: list[Site]) -> dict[str, dict[str, Any]]:
+def _timetables(settings: schema.Settings, own: Site, sites: list[Site]) -> dict[str, dict[str, Any]]:
     """Each real year has its own weekdays and summer time. A price that is one number needs no row."""
     found = {name: [timetable(table, site) for site in sites] for name, table in settings.components.items()}
     if settings.grid:
-        found["grid"] = [grid_timetable(settings.grid, site) for site in sites]
+        found["grid"] = [grid_timetable(settings.grid, site, own) for site in sites]
     return {
         name: {field: np.stack([row[field] for row in rows]) for field in rows[0] if np.ndim(rows[0][field])}
         for name, rows in found.items()

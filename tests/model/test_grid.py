@@ -179,6 +179,20 @@ def test_a_level_follows_each_months_peak(design, share):
     assert table.grid_import_kw.groupby(table.time.dt.month).max().tolist() == pytest.approx(expected_kw)
 
 
+@pytest.mark.slow
+def test_a_level_follows_the_peaks_of_other_real_years_and_of_a_growing_load():
+    times = pd.date_range("2021", periods=3 * 8760, freq="h")
+    load = pd.Series(80.0 + 10 * (times.year - 2021) + 30 * (times.hour == 18), times)
+    tables = {"generator": {"min_load": 0}, "grid": {"demand_charge_per_kw_month": 20, "price_per_kwh": 0}}
+    scenario = jaxgrid.load_scenario(tables, series={"load_kw": load})
+    design = Design(generator_kw=40, generator_above_kw=105, generator_follow_share=1)  # 25 kW below the peak
+    years = jaxgrid.stress(scenario, design, parts=["years"]).table("years")
+    assert years.grid_cost.tolist() == pytest.approx(240 * np.array([85, 95, 105]))
+    growing = scenario.with_overrides({"economics.project_years": 3, "ageing.load_growth": 0.02})
+    bills = jaxgrid.simulate(growing, design, lifetime=True).table("cash_flow").grid[1:]
+    assert bills.tolist() == pytest.approx(240 * (130 * 1.02 ** np.arange(3) - 25))
+
+
 def test_a_share_is_searched_only_beside_a_level_that_is():
     scenario, _ = seasonal({"battery": {"size_kwh": [0, 100]}})
     assert "shave_follow_share" in scenario.space.names

@@ -24,7 +24,7 @@ def sample(system, years, numbers):
 
 def years_of(scenario, first=0):
     numbers = np.arange(first, first + 400, dtype=np.int32)
-    return jax.tree.map(np.asarray, sample(scenario.system, build_years(scenario.settings, {}), numbers))
+    return jax.tree.map(np.asarray, sample(scenario.system, build_years(scenario.settings, scenario.site, {}), numbers))
 
 
 def lag_one(series):

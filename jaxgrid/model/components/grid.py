@@ -97,7 +97,7 @@ class Grid:
     is_planned_up: Array | None = derived()  # at each step, apart from the random outages
     random_outages: RandomOutages | None = derived()
     month_start_hours: Array = derived()  # on the site's calendar
-    month_dips_kw: Array = derived()  # of the load's series, each month's peak below the year's
+    month_dips_kw: Array = derived()  # of the load's series, each month's peak below that of the scenario's year
 
     @property
     def has_outages(self) -> bool:

@@ -105,11 +105,14 @@ def grid_settings(system: System, design: Design) -> GridDispatch:
 
 
 def _level_kw(outlook: Outlook, highest_kw: Array, follow_share: Array | None) -> Array:
-    """A demand charge is on each month's own peak, so a month with a lower peak can use a lower level."""
+    """A demand charge is on each month's own peak, so the level moves with that, also as the load grows."""
     tariff = outlook.now.tariff
     if follow_share is None or tariff is None or tariff.dip_kw is None:
         return highest_kw
-    return larger(highest_kw - follow_share * tariff.dip_kw, 0)
+    dip_kw, plant = tariff.dip_kw, outlook.plant
+    if plant.load_growth is not None and plant.followed_peak_kw is not None:
+        dip_kw = plant.followed_peak_kw - plant.load_growth * (plant.followed_peak_kw - dip_kw)
+    return larger(highest_kw - follow_share * dip_kw, 0)
 
 
 def _without_battery(outlook: Outlook, rest_kw: Array) -> Array:

@@ -34,7 +34,7 @@ def years_study(
     """The summary and table of those real years or, if there are none, of sampled ones."""
     table, system = scenario.settings.uncertainty, scenario.system
     count = len(real) or table.years
-    columns = _run_years(system, build_years(scenario.settings, real), design, count, progress)
+    columns = _run_years(system, build_years(scenario.settings, scenario.site, real), design, count, progress)
     limits = {
         key: LimitChance(
             **vars(_chance(columns[f"meets_{key}"])),
