@@ -32,4 +32,7 @@ def differences(old, new, path=""):
 
 @pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in CASES])
 def test_the_released_answer_holds(name):
-    assert list(differences(RELEASED[name], answer(CASES[name]()))) == []
+    found = answer(CASES[name]())
+    if name == "sweep":  # one row's generator is below the peak load, which now has a warning
+        assert "set points save" in found["summary"]["warnings"].pop()
+    assert list(differences(RELEASED[name], found)) == []
