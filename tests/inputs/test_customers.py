@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pytest import approx
 
 import jaxgrid
-from jaxgrid.inputs.schema.customers import KINDS
+from jaxgrid.inputs.schema.customers import KINDS, groups
 from jaxgrid.results.records import json_ready
 from jaxgrid.scenario.describe import resolved_settings
 from tests.inputs.made import LOAD, said, site_of
@@ -29,6 +29,12 @@ def test_each_customer_uses_its_kinds_energy_whatever_the_variation():
     assert site.load_kw.reshape(365, 24).mean(axis=0).argmax() in (19, 20)
     for name, kind in KINDS.items():
         assert days(customers={name: 3}).sum() == approx(3 * kind.annual_kwh)
+
+
+@pytest.mark.parametrize("keys", [{"weekend_share": 0}, {"weekend_share": 2}, {"annual_kwh": 3000}])
+def test_a_motors_rating_is_its_peak_whatever_its_keys(keys):
+    mill = {"mill": {"count": 1} | keys}
+    assert days(customers=mill).max() == approx(groups(mill)[0].motor_kw, rel=0.01)
 
 
 def test_motors_run_at_their_rating():

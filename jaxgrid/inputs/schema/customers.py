@@ -57,11 +57,13 @@ class Group(NamedTuple):
 
     @property
     def motor_kw(self) -> float:
-        """Of one customer, whose motor grows with its yearly energy. It is 0 with a shape of one's own."""
+        """Of one customer, the motor that uses its yearly energy in its hours. It is 0 with a shape of one's own."""
         kind = KINDS.get(self.name)
         if kind is None or self.daily_kw:
             return 0.0
-        return kind.motor_kw * (self.annual_kwh or kind.annual_kwh) / kind.annual_kwh
+        share = kind.weekend_share if self.weekend_share is None else self.weekend_share
+        in_fewer_days = (5 + 2 * kind.weekend_share) / (5 + 2 * share) * max(share, 1)
+        return kind.motor_kw * (self.annual_kwh or kind.annual_kwh) / kind.annual_kwh * in_fewer_days
 
     def varies(self, *, is_asked: bool) -> bool:
         """Whether random variation applies, which would take equipment past its rating. `is_asked` is for a key set."""
