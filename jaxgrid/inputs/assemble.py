@@ -4,7 +4,7 @@ import copy
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -157,11 +157,14 @@ def _assemble(
         if "pv_output" in aligned:
             found["pv_output_is_ac"] = feed.format.output_is_ac
         sources.append(_describe(feed, place, start, starts))
-        readings.append(Reading(log, "wind_m_s" in aligned, feed.format.wind_height_m, bool(feed.source["file"])))
+        is_file = bool(feed.source["file"])
+        readings.append(Reading(log, "wind_m_s" in aligned, feed.format.wind_height_m, is_file, _clock(feed)))
+    in_utc = (feed.log.name for feed in feeds if feed.line.offset == 0 and "load_kw" in feed.line.values)
     notes, warnings = general_remarks(settings, feeds, place, found.keys())
     return Site(
         step_minutes=settings.simulation.step_minutes,
         calendar=calendar,
+        utc_from=None if place.offset_from else next(in_utc, None),
         latitude=place.latitude,
         synthetic=tuple(sorted((s["role"] for s in sources if s["format"] == "synthetic"), reverse=True)),
         sources=tuple(sources),
@@ -170,6 +173,12 @@ def _assemble(
         general_warnings=tuple(warnings),
         **found,
     )
+
+
+def _clock(feed: Feed) -> Literal["stated", "assumed"] | None:
+    if feed.source["format"] == "synthetic" or not ("load_kw" in feed.line.values or is_the_grids(feed)):
+        return None
+    return "assumed" if feed.line.offset is None and feed.line.summer is None else "stated"
 
 
 def _aligned(

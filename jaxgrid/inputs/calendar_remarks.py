@@ -1,6 +1,7 @@
 """What is said about the site's calendar, where a tariff or a schedule rests on it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +16,7 @@ CLEARLY = 0.1  # of the usual day's mean
 
 
 def calendar_notes(site: Site, settings: Settings) -> Iterator[str]:
-    calendar, grid = site.calendar, settings.grid
-    prices = [grid.price_per_kwh, grid.sell_price_per_kwh] if grid else []
-    has_hours = any(isinstance(price, tuple | Schedule) for price in prices)
-    has_hours |= bool(grid and isinstance(grid.outage_hours, tuple) and grid.outage_hours)
-    has_hours |= any(table.forbidden_hours for table in settings.generator_tables.values())
+    calendar, has_hours = site.calendar, _has_hours(settings)
     if calendar.has_summer_time and (has_hours or "load" in site.synthetic):
         yield "The hours of the day in the scenario follow summer time. Tables and figures are in standard time."
     elif has_hours and calendar.summer is None and not settings.site.timezone:
@@ -29,7 +26,30 @@ def calendar_notes(site: Site, settings: Settings) -> Iterator[str]:
         yield f"The load has no dates, so its year begins on a {WEEKDAYS[calendar.weekdays[12]].title()} {origin}."
 
 
-def calendar_warnings(site: Site, settings: Settings) -> Iterator[str]:
+def calendar_warnings(site: Site, settings: Settings) -> list[str]:
+    return [*_about_clocks(site, settings), *_about_weeks(site, settings)]
+
+
+def _about_clocks(site: Site, settings: Settings) -> Iterator[str]:
+    """Only where something that goes by the hour of the day would meet the wrong hours."""
+    if site.utc_from and _has_hours(settings):
+        yield (
+            f"{site.utc_from} is in UTC and the site's zone is unknown, so the hours of the day in the scenario were "
+            "taken as UTC too. Set site.timezone."
+        )
+    is_shaped = "load" in site.synthetic and np.ptp(np.asarray(site.load_kw)) > 0
+    is_on_the_wall = _has_hours(settings) or is_shaped or any(each.clock == "stated" for each in site.readings)
+    for reading in site.readings if is_on_the_wall and site.calendar.has_summer_time else ():
+        if reading.clock == "assumed":
+            yield (
+                f"{reading.log.name}: it shows no summer time and was taken as standard time, but the site's other "
+                f"hours follow summer time, so they may be an hour apart. Set {reading.log.table}.timezone to an "
+                "offset to confirm that, or to the zone's name if its stamps are those of the wall clock. To ignore "
+                "summer time, set site.timezone to an offset."
+            )
+
+
+def _about_weeks(site: Site, settings: Settings) -> Iterator[str]:
     """A series with no dates cannot be laid by weekday, but its own week may show that it lies wrongly."""
     grid, year = settings.grid, settings.site.calendar_year
     if year and _has_dates(site, "load"):
@@ -75,6 +95,19 @@ def _hourly(series: np.ndarray) -> np.ndarray:
 
 def _has_dates(site: Site, role: str) -> bool:
     return any(source["role"] == role and source["years"] for source in site.sources)
+
+
+def _has_hours(settings: Settings) -> bool:
+    """Whether a tariff or a schedule differs from one hour of a day to the next."""
+    grid, rates = settings.grid, list[Any]()
+    for price in (grid.price_per_kwh, grid.sell_price_per_kwh) if grid else ():
+        parts: Any = (price, *price.seasons) if isinstance(price, Schedule) else ()
+        rates += [price, *(part.weekday for part in parts), *(part.weekend for part in parts)]
+    return (
+        any(np.ptp(each, axis=-1).any() for each in rates if isinstance(each, tuple))
+        or bool(grid and isinstance(grid.outage_hours, tuple) and grid.outage_hours)
+        or any(table.forbidden_hours for table in settings.generator_tables.values())
+    )
 
 
 def _has_weekends(settings: Settings) -> bool:

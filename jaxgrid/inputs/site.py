@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Reading(NamedTuple):
     has_wind: bool
     wind_height_m: float | None  # by the file's own word
     is_file: bool
+    clock: Literal["stated", "assumed"] | None  # of the load or a file of the grid's, whose hours must meet others
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,9 @@ class Site:
     pv_forecast: np.ndarray | None = None
     wind_forecast: np.ndarray | None = None
     calendar: Calendar = field(default=PLAIN_CALENDAR, repr=False)
+    utc_from: str | None = (
+        None  # the load's name, if its stamps in UTC set the clock because nothing gives the site's zone
+    )
     latitude: float | None = None
     synthetic: tuple[str, ...] = ()  # of "weather" and "load", those that were generated
     sources: tuple[dict[str, Any], ...] = ()  # per input, JSON-ready: role, file, sha256, format, columns, zone...

@@ -239,7 +239,7 @@ def _check(starts: np.ndarray, ends: np.ndarray, rows: np.ndarray, log: Log) -> 
 
 
 def _period(starts: np.ndarray, ends: np.ndarray, year: int | str | None, log: Log) -> tuple[int, int]:
-    """The fewest whole years that hold every outage. A list does not say when its keeper began or stopped."""
+    """The whole years that the list seems to cover. It does not say when its keeper began or stopped."""
     first, last = _moment(starts.min()), _moment(max(ends.max() - 1, starts.max()))
 
     def seconds(day: date, years: int = 0) -> int:
@@ -252,11 +252,21 @@ def _period(starts: np.ndarray, ends: np.ndarray, year: int | str | None, log: L
         return seconds(day), seconds(day, 1)
     count = next(years for years in range(1, 1000) if seconds(first, years) > seconds(last))
     day = date(first.year, 1, 1) if last.year - first.year < count else first.date()
-    idle_s = count * YEAR - (ends.max() - starts.min())
-    usual_s = np.diff(np.sort(starts)).max() if starts.size > 4 else math.inf
-    if idle_s > max(60 * DAY, 3 * usual_s):
+    longest_lull_s = max(60 * DAY, 3 * np.diff(np.sort(starts)).max()) if starts.size > 4 else math.inf
+    begin, end = 0, count
+    if end > 1 and seconds(day, end) - ends.max() > longest_lull_s:
+        end -= 1
+    if end > 1 and starts.min() - seconds(day) > longest_lull_s:
+        begin = 1
+    idle_s = max(starts.min() - seconds(day, begin), 0) + max(seconds(day, end) - ends.max(), 0)
+    if end - begin < count:
+        log.note(
+            f"its outages run from {first:%Y-%m-%d} to {last:%Y-%m-%d}, so a year that it covers only in part was "
+            f"left out ({log.table}.year)."
+        )
+    elif idle_s > longest_lull_s:
         log.warn(
             f"its outages run only from {first:%Y-%m-%d} to {last:%Y-%m-%d}, and the grid was taken never to fail in "
             f"the other {idle_s // DAY} days. If the list is whole, set {log.table}.year to confirm that."
         )
-    return seconds(day), seconds(day, count)
+    return seconds(day, begin), seconds(day, end)

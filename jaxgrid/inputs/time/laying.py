@@ -98,7 +98,9 @@ def _by_weekday(
     """The very date if the file has it, and otherwise the same weekday and hour that is nearest in the season."""
     line, ((name, cut),) = feed.line, year.items()
     times, values = _all_rows(line, name, own, cut)
-    moved = (wanted - own + WEEK // 2) % WEEK - WEEK // 2
+    # A leap day changes the move by one day. It must not tip from three days forward to three days back.
+    usual = (np.quantile(wanted - own, 0.5, method="lower") + WEEK // 2) % WEEK - WEEK // 2
+    moved = usual + (wanted - own - usual + WEEK // 2) % WEEK - WEEK // 2
     # Past the year's end, outages come from its other end so that none is lost, and prices keep their weekday.
     spare = -np.sign(moved) * (np.ptp(own) + line.step if name == "outage_hours" else WEEK)
     choices = [own + moved, own + moved + spare]

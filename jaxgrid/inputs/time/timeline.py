@@ -141,6 +141,13 @@ def _from_stamps(
     elif stamp == "end" and not stated:
         log.note(f"its stamps look like the ends of their intervals, and were read so ({log.table}.stamp).")
 
+    summer, zone = Observed.of(wall, written - wall), own_zone or known.zone or stamps.zone
+    if site_zone and (zone or offset is not None) and known.name == "table" and log.table != "weather":
+        # 18:30 in UTC is midnight in India. Rounding it to a whole hour first would spread each row over two.
+        site_offset = standard_offset(site_zone, year := moment(wall[-1]).year)
+        ahead = site_offset - (standard_offset(zone, year) if offset is None and zone else offset or 0)
+        if ahead % step and not _most_common((wall + ahead) % step):
+            wall, offset, summer = wall + ahead, site_offset, None
     lengths = _interval_lengths(wall, step, stamp, log)
     phase = _most_common((wall + 30) // 60 * 60 % step)
     if phase == step - 60:
@@ -155,7 +162,7 @@ def _from_stamps(
     values = {name: series[index] for name, series in values.items()}
     line = Timeline(starts, step, values, rows[index], not stamps.yearless, offset, local, stamp, sampled_at)
     line, kept = _without_leap_days(line, log)
-    return replace(_merged(line, wall[index][kept], log), summer=Observed.of(wall, written - wall))
+    return replace(_merged(line, wall[index][kept], log), summer=summer)
 
 
 def _most_common(values: np.ndarray) -> int:

@@ -104,6 +104,44 @@ def test_outages_of_another_year_are_all_kept(tmp_path, year):
     assert_array_equal(site.outage_hours[168:-168], hours("2023")[168:-168].day_of_week == 2)
 
 
+@pytest.mark.parametrize("year", [2008, 2012, 2016, 2020, 2024])
+def test_no_day_of_a_leap_years_outages_counts_twice(tmp_path, year):
+    other = hours(str(year), 8784)
+    down = pd.Series(other.day_of_year.isin(range(52, 68)) & (other.hour == other.day_of_year - 50), other).astype(int)
+    site = site_of({"load_kw": office(hours("2023"))}, grid={"outage_hours": file_of(tmp_path, down, "Outage")})
+    assert site.outage_hours.reshape(365, 24).sum(axis=0).tolist() == [0] * 2 + [1] * 16 + [0] * 6
+
+
+def test_a_list_of_outages_leaves_out_a_year_that_it_only_begins(tmp_path):
+    starts = pd.date_range("2021-01-02 18:00", "2023-01-19", freq="3D")
+    listed = pd.DataFrame({"Start": starts, "Duration (h)": 3}).to_csv(index=False)
+    site = site_of({"load_kw": office(hours("2023"))}, grid={"outage_hours": {"file": saved(tmp_path, listed)}})
+    assert site.outage_hours.sum() == approx(365, abs=3) and said(site.notes, "only in part was left out")
+
+
+@pytest.mark.parametrize("zone", ["Asia/Kolkata", "Australia/Adelaide", "Asia/Kathmandu"])
+def test_local_hours_that_are_stamped_in_utc_stay_whole(zone):
+    times = hours("2023", zone=zone)
+    load = pd.Series(np.where(times.hour.isin(EVENING), 30.0, 10), times.tz_convert("UTC"))
+    grid = {"price_per_kwh": [0.5 if hour in EVENING else 0.1 for hour in range(24)]}
+    assert metrics({"grid": grid, "site": {"timezone": zone}}, load).grid_cost == approx(365 * (4 * 15 + 20))
+
+
+def test_a_clock_that_is_only_assumed_is_queried_where_hours_matter():
+    def warnings(load, grid, **tables):
+        return site_of({"load_kw": load}, grid=grid, **tables).warnings
+
+    timed, chicago, load = {"outage_hours": EVENING}, {"timezone": "America/Chicago"}, pd.Series(LOAD, hours("2023"))
+    for each in (load, LOAD):
+        assert said(warnings(each, timed, site=chicago), "Set load.timezone")
+        assert not warnings(each, timed, site={"timezone": -6})
+        assert not warnings(each, {"price_per_kwh": 0.2}, site=chicago)
+    for zone in ("UTC-6", "America/Chicago"):
+        assert not site_of({"load_kw": load}, grid=timed, site=chicago, load={"timezone": zone}).warnings
+    assert said(warnings(load.tz_localize("UTC"), timed), "taken as UTC too. Set site.timezone")
+    assert not warnings(load.tz_localize("UTC"), {}) and not warnings(load.tz_localize("UTC"), timed, site=chicago)
+
+
 @pytest.mark.parametrize(("load_hours", "weather_hours"), [(8760, 8784), (8784, 8760)])
 def test_the_weather_of_a_leap_year_meets_the_load_of_the_same_day(load_hours, weather_hours):
     def by_date(count):
