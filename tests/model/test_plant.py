@@ -58,12 +58,14 @@ def test_each_bus_balances_and_a_plain_loop_agrees(seed):
     scenario, designs = mix(seed, {"battery.initial_soc": 0.5, "simulation.step_minutes": minutes})
     for design in designs:
         table = hourly(scenario, design)
-        assert_balanced(scenario.settings, design, table, minutes / 60)
+        assert_balanced(scenario, design, table, minutes / 60)
     for name, expected in plain_year(scenario.settings, design, table).items():
         np.testing.assert_allclose(table[name], expected, atol=1e-7, err_msg=name)
 
 
-def assert_balanced(settings, design, table, hours):
+def assert_balanced(scenario, design, table, hours):
+    settings = scenario.settings
+
     def kw(name):
         return table.get(f"{name}_kw", 0 * table.load_kw)
 
@@ -102,7 +104,9 @@ def assert_balanced(settings, design, table, hours):
         gained = (kw("electrolyser") * 0.65 * settings.hydrogen_tank.efficiency - kw("fuel_cell") / 0.5) / 33.33 * hours
         np.testing.assert_allclose(np.diff(table.hydrogen_kg), gained[1:], atol=1e-9)
         assert table.hydrogen_kg.between(0, sizes["hydrogen_tank_kg"] + 1e-9).all()
-        assert gained.sum() >= -1e-9
+        if (borrowed_kg := -gained.sum()) > 1e-9:  # the year before began with an empty tank, and may run differently
+            assert borrowed_kg < 0.005 * sizes["hydrogen_tank_kg"]
+            assert f"ends the year {borrowed_kg:,.3g} kg lower" in " ".join(jaxgrid.simulate(scenario, design).warnings)
 
 
 @pytest.mark.slow
