@@ -32,7 +32,7 @@ TABLES = {
     "pv_output": "pv.output",
     "wind_output": "wind.output",
 }
-_GRID_TABLES = {key: f"grid.{key}" for key in ("price_per_kwh", "sell_price_per_kwh", "outage_hours")}
+GRID_TABLES = {key: f"grid.{key}" for key in ("price_per_kwh", "sell_price_per_kwh", "outage_hours")}
 _MODEL_KEYS = {"wind_height_m", "irradiance_scale", "wind_scale", "peak_kw", "annual_kwh", "scale"}
 # A synthetic year is known by a hash of its keys. These count only where set, so that unfinished studies still match.
 _LATER_KEYS = ("header_row", "column_names")
@@ -70,7 +70,7 @@ def file_feed(
     keys = reading_keys(source) if series == "outage_hours" else reading_keys(source, "year")  # a list fills its year
     key = (digest, series, keys, str(site_zone), wind_at_m, table, latitude)
     if (found := _cache.get(key)) is None:
-        log = Log(Path(file).name, table or (TABLES | _GRID_TABLES).get(series, series))
+        log = Log(Path(file).name, table or (TABLES | GRID_TABLES).get(series, series))
         record = read_record(data, source, series, log, wind_at_m, site_zone)
         assumed = "load_kw" in record.source["assumed_units"]
         line = build_timeline(record, source, site_zone)

@@ -54,9 +54,7 @@ class Site:
     pv_forecast: np.ndarray | None = None
     wind_forecast: np.ndarray | None = None
     calendar: Calendar = field(default=PLAIN_CALENDAR, repr=False)
-    utc_from: str | None = (
-        None  # the load's name, if its stamps in UTC set the clock because nothing gives the site's zone
-    )
+    utc_from: str | None = None  # the load's name, if only its stamps in UTC give the site a clock
     latitude: float | None = None
     synthetic: tuple[str, ...] = ()  # of "weather" and "load", those that were generated
     sources: tuple[dict[str, Any], ...] = ()  # per input, JSON-ready: role, file, sha256, format, columns, zone...

@@ -8,7 +8,7 @@ from jaxgrid.inputs.record import Log
 from jaxgrid.inputs.schema.customers import KINDS, Group
 from jaxgrid.inputs.schema.sources import Load
 from jaxgrid.inputs.synthetic import noise
-from jaxgrid.inputs.time.calendar import PLAIN_CALENDAR, Calendar
+from jaxgrid.inputs.time.calendar import Calendar
 from jaxgrid.vocabulary.calendar import DAYS_PER_YEAR, HOURS_PER_YEAR
 
 # Standard deviations as shares of the load, and correlations from one day or hour to the next. All are assumptions.
@@ -17,13 +17,14 @@ ONE_CUSTOMERS_VARIATION = 0.4  # from hour to hour; among many, it averages out
 _DAY_PERSISTENCE, _HOUR_PERSISTENCE = 0.7, 0.6
 
 
-def synthetic_load(load: Load, log: Log, calendar: Calendar = PLAIN_CALENDAR) -> np.ndarray:
+def synthetic_load(load: Load, log: Log, calendar: Calendar) -> np.ndarray:
     """Each day takes its season's shape, or what the customers use. Variation leaves the year's energy as it is."""
     months = np.tile(np.array(load.daily_kw or np.zeros(24), dtype=float), (12, 1))
     for season in load.seasons:
         months[np.array(season.months) - 1] = season.daily_kw
     groups = [group for group in load.customers or () if group.number]
-    uses = [_use_kw(group, calendar.is_on(load.weekend_days), calendar.hours) for group in groups]
+    weekend, hours = calendar.is_on(load.weekend_days), calendar.hours
+    uses = [_use_kw(group, weekend, hours) for group in groups]
     if groups:
         listed = ", ".join(
             f"{group.name} {group.number:,} × {use.sum() / group.number:,.5g}"
@@ -33,7 +34,7 @@ def synthetic_load(load: Load, log: Log, calendar: Calendar = PLAIN_CALENDAR) ->
     is_asked = bool(load.day_variation or load.hour_variation)
     varying = [(group, use) for group, use in zip(groups, uses, strict=True) if group.varies(is_asked=is_asked)]
     steady = {group.name: use for group, use in zip(groups, uses, strict=True) if not group.varies(is_asked=is_asked)}
-    load_kw = sum((use for _, use in varying), months[calendar.months, calendar.hours])
+    load_kw = sum((use for _, use in varying), months[calendar.months, hours])
     steady_kw, count = sum(steady.values()), sum(group.number for group, _ in varying)
     if steady:
         log.note(f"these customers draw the kW that they are given, with no variation: {', '.join(steady)}.")

@@ -16,6 +16,7 @@ from jaxgrid.inputs.tables.cells import bare
 from jaxgrid.inputs.tables.lines import check_rows
 from jaxgrid.inputs.tables.raw_table import RawTable
 from jaxgrid.inputs.time.dates import parse_stamps
+from jaxgrid.inputs.time.daylight_saving import moment
 from jaxgrid.inputs.time.heading_zones import settle_zone, unknown_time_words
 from jaxgrid.inputs.time.zones import offset_at, parse_zone, standard_offset
 
@@ -64,13 +65,13 @@ def read_events(raw: RawTable, known: Format, source: OutageFile, site_zone: tzi
     zone = parse_zone(source.timezone or "") or stamps.zone or known.zone or known.local_zone or site_zone or UTC
     offsets = stamps.offsets
     if offsets is None:
-        offsets = np.array([offset_at(zone, _moment(wall)) for wall in stamps.seconds.tolist()])
+        offsets = np.array([offset_at(zone, moment(wall)) for wall in stamps.seconds.tolist()])
     starts, ends = (stamps.seconds - offsets)[: rows.size], (stamps.seconds - offsets)[rows.size :]
     if columns.is_length:
         ends = starts + _length_s(raw, columns.end[0], cells[columns.end[0]], rows)
     _check(starts, ends, rows, log)
 
-    standard = standard_offset(zone, _moment(starts[0]).year) if stamps.offsets is None else int(offsets.min())
+    standard = standard_offset(zone, moment(starts[0]).year) if stamps.offsets is None else int(offsets.min())
     starts, ends = ((times + standard + 30) // 60 * 60 for times in (starts, ends))
     first, last = _period(starts, ends, source.year, log)
     step = (source.step_minutes or 0) * 60 or int(np.gcd.reduce(np.r_[starts, ends, HOUR]))
@@ -93,10 +94,6 @@ def read_events(raw: RawTable, known: Format, source: OutageFile, site_zone: tzi
     }
     latest = rows[np.argsort(starts, kind="stable")][np.maximum(begun - 1, 0)]
     return Record(log, {"outage_hours": (begun > ended).astype(float)}, latest, stamps, known, about)
-
-
-def _moment(seconds: float) -> datetime:
-    return np.datetime64(int(seconds), "s").astype(datetime)
 
 
 def _words(raw: RawTable, column: int) -> list[str]:
@@ -240,7 +237,7 @@ def _check(starts: np.ndarray, ends: np.ndarray, rows: np.ndarray, log: Log) -> 
 
 def _period(starts: np.ndarray, ends: np.ndarray, year: int | str | None, log: Log) -> tuple[int, int]:
     """The whole years that the list seems to cover. It does not say when its keeper began or stopped."""
-    first, last = _moment(starts.min()), _moment(max(ends.max() - 1, starts.max()))
+    first, last = moment(starts.min()), moment(max(ends.max() - 1, starts.max()))
 
     def seconds(day: date, years: int = 0) -> int:
         return (date(day.year + years, day.month, 1) - date(1970, 1, 2)).days * DAY + day.day * DAY

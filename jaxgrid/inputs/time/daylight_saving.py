@@ -34,7 +34,8 @@ class Rules(NamedTuple):
             return np.array([offset_at(self.zone, self.zone.fromutc(time)) for time in utc], np.int64) - self.offset
 
         days, index = np.unique(standard // DAY * DAY, return_inverse=True)
-        lead, is_changing = at(days)[index], (at(days) != at(days + DAY))[index]
+        at_midnight = at(days)
+        lead, is_changing = at_midnight[index], (at_midnight != at(days + DAY))[index]
         lead[is_changing] = at(standard[is_changing])
         return lead
 

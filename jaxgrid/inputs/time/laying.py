@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxgrid.inputs.feeds import Feed
+from jaxgrid.inputs.feeds import GRID_TABLES, Feed
 from jaxgrid.inputs.record import DAY, HOUR, YEAR, Log, counted
 from jaxgrid.inputs.schema.sources import Location
 from jaxgrid.inputs.time.align import Place
@@ -14,12 +14,11 @@ from jaxgrid.inputs.time.timeline import Timeline
 from jaxgrid.inputs.time.zones import parse_zone
 from jaxgrid.vocabulary.calendar import HOURS_PER_YEAR
 
-GRID_SERIES = {"price_per_kwh", "sell_price_per_kwh", "outage_hours"}
 WEEK = 7 * DAY
 
 
 def is_the_grids(feed: Feed) -> bool:
-    return not GRID_SERIES.isdisjoint(feed.line.values)
+    return not GRID_TABLES.keys().isdisjoint(feed.line.values)
 
 
 def dating_feed(feeds: Sequence[Feed]) -> Feed | None:
